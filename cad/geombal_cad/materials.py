@@ -1,0 +1,47 @@
+"""Materials and their usual properties."""
+
+from dataclasses import dataclass
+
+from geombal_solver.errors import InputError, suggest
+
+
+@dataclass(frozen=True)
+class Material:
+    """`density` [kg/m³]; `modulus` [Pa] and `poisson` where known; `color` as RGB from 0 to 1."""
+
+    name: str
+    density: float
+    modulus: float | None = None
+    poisson: float = 0.3
+    color: tuple[float, float, float] = (0.6, 0.6, 0.62)
+
+
+MATERIALS = {
+    material.name: material
+    for material in [
+        Material("steel", 7850.0, 210e9, 0.3, (0.55, 0.57, 0.6)),
+        Material("stainless-steel", 8000.0, 193e9, 0.29, (0.7, 0.72, 0.74)),
+        Material("cast-iron", 7200.0, 110e9, 0.26, (0.35, 0.35, 0.37)),
+        Material("aluminium", 2700.0, 69e9, 0.33, (0.8, 0.82, 0.85)),
+        Material("titanium", 4430.0, 114e9, 0.34, (0.6, 0.6, 0.66)),
+        Material("brass", 8500.0, 100e9, 0.34, (0.8, 0.66, 0.28)),
+        Material("bronze", 8800.0, 105e9, 0.34, (0.7, 0.48, 0.25)),
+        Material("copper", 8960.0, 117e9, 0.34, (0.75, 0.45, 0.3)),
+        Material("lead", 11340.0, 16e9, 0.44, (0.3, 0.32, 0.38)),
+        Material("tungsten-alloy", 18000.0, 360e9, 0.29, (0.25, 0.25, 0.28)),
+        Material("acetal", 1410.0, 2.9e9, 0.37, (0.93, 0.93, 0.9)),
+        Material("nylon", 1140.0, 2.8e9, 0.39, (0.9, 0.88, 0.8)),
+        Material("abs", 1050.0, 2.2e9, 0.35, (0.85, 0.85, 0.8)),
+        Material("pla", 1240.0, 3.5e9, 0.36, (0.4, 0.6, 0.85)),
+    ]
+}
+_SPELLINGS = {"aluminum": "aluminium", "stainless": "stainless-steel", "pom": "acetal"}
+
+
+def find_material(name: str) -> Material:
+    """The material of the table with this name, in any case and with spaces or hyphens."""
+    key = "-".join(name.casefold().replace("_", " ").split())
+    key = _SPELLINGS.get(key, key)
+    if key not in MATERIALS:
+        raise InputError(f"there is no material {name!r}. {suggest(key, MATERIALS)}")
+    return MATERIALS[key]

@@ -1,0 +1,1 @@
+"""From a design to loads, parts, files and proof."""

@@ -1,0 +1,1 @@
+"""The mechanics of geombal: SI units, no files, no printing. Not a public API."""

@@ -1,0 +1,27 @@
+"""The errors that a user can cause. Each message is a sentence with the cause and the fix."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class GeombalError(Exception):
+    """Base of every error that geombal raises on purpose."""
+
+
+class InputError(GeombalError, ValueError):
+    """The input is wrong or incomplete (exit status 2)."""
+
+
+class GoalError(GeombalError):
+    """The input is sound, but a goal cannot be met or a check fails (exit status 3)."""
+
+
+def suggest(name: str, known: Iterable[str]) -> str:
+    """A sentence that answers an unknown name with the nearest known one, or with all."""
+    names = list(known)
+    folded = {candidate.casefold(): candidate for candidate in names}
+    if nearest := get_close_matches(name.casefold(), folded, n=1):
+        return f"Did you mean {folded[nearest[0]]!r}?"
+    if not names:
+        return "There are none."
+    return f"Choose from: {', '.join(names[:20])}{', ...' if len(names) > 20 else ''}."

@@ -1,0 +1,62 @@
+"""Rigid placements."""
+
+from dataclasses import dataclass, field
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from geombal_solver.arrays import Array
+from geombal_solver.errors import InputError
+
+
+def skew(vector: ArrayLike) -> Array:
+    """The matrix of the cross product with `vector`, shape (3, 3)."""
+    x, y, z = np.asarray(vector, dtype=float)
+    return np.array([[0.0, -z, y], [z, 0.0, -x], [-y, x, 0.0]])
+
+
+@dataclass(frozen=True, eq=False)
+class Pose:
+    """A child frame seen from its parent: x_parent = rotation @ x_child + position [m]."""
+
+    rotation: Array = field(default_factory=lambda: np.eye(3))
+    position: Array = field(default_factory=lambda: np.zeros(3))
+
+    @classmethod
+    def from_axis(cls, origin: ArrayLike, axis: ArrayLike = (0.0, 0.0, 1.0)) -> Self:
+        """A joint's frame at `origin` [m] with z along `axis`.
+
+        Its x is the parent's x projected across the axis (the parent's y, where x is the axis).
+        """
+        z = np.asarray(axis, dtype=float)
+        length = np.linalg.norm(z)
+        if not length > 0:
+            raise InputError("an axis of zero length has no direction.")
+        z = z / length
+        seed = 0 if np.hypot(z[1], z[2]) > 1e-9 else 1
+        y = skew(z)[:, seed]
+        y = y / np.linalg.norm(y)
+        return cls(np.column_stack([skew(y) @ z, y, z]), np.asarray(origin, dtype=float))
+
+    @classmethod
+    def from_turn(cls, angle: float, axis: ArrayLike = (0.0, 0.0, 1.0)) -> Self:
+        """A right-handed turn by `angle` [rad] about `axis` through the origin."""
+        k = skew(axis) / np.linalg.norm(np.asarray(axis, dtype=float))
+        return cls(np.eye(3) + np.sin(angle) * k + (1 - np.cos(angle)) * k @ k)
+
+    @property
+    def axis(self) -> Array:
+        """The child's z in the parent's axes, shape (3,)."""
+        return self.rotation[:, 2]
+
+    def __matmul__(self, other: "Pose") -> "Pose":
+        return Pose(self.rotation @ other.rotation, self.apply(other.position))
+
+    def inverse(self) -> "Pose":
+        """The parent frame seen from the child."""
+        return Pose(self.rotation.T, -self.rotation.T @ self.position)
+
+    def apply(self, points: ArrayLike) -> Array:
+        """Points [m] of the child frame in the parent frame, shape (..., 3)."""
+        return np.asarray(points, dtype=float) @ self.rotation.T + self.position
