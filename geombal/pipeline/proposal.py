@@ -40,8 +40,12 @@ class Proposal:
 
 @dataclass(frozen=True)
 class Check:
-    """One pass-or-fail finding of a verification, with a sentence that gives its figures."""
+    """One pass-or-fail finding of a verification, with a sentence that gives its figures.
+
+    `details` is merged into the result, as JSON in SI.
+    """
 
     name: str
     passed: bool
     message: str
+    details: Mapping[str, Any] = field(default_factory=dict)
