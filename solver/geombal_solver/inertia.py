@@ -98,8 +98,7 @@ class Inertia:
 
     def moved(self, pose: Pose) -> "Inertia":
         """The same body in the parent frame, when this frame stands at `pose`."""
-        matrix = np.eye(4)
-        matrix[:3, :3], matrix[:3, 3] = pose.rotation, pose.position
+        matrix = pose.matrix
         return Inertia.from_pseudo(matrix @ self.pseudo @ matrix.T)
 
     def __add__(self, other: "Inertia") -> "Inertia":
@@ -112,3 +111,14 @@ class Inertia:
         return Inertia(self.vector * factor)
 
     __rmul__ = __mul__
+
+
+_UNIT_PSEUDOS = np.array([Inertia(unit).pseudo for unit in np.eye(10)])
+_FROM_PSEUDO = np.linalg.pinv(_UNIT_PSEUDOS.reshape(10, 16)).round(12)
+
+
+def parameter_maps(transforms: Array) -> Array:
+    """The matrices (..., 10, 10) that carry `Inertia.vector` through affine maps (..., 4, 4)."""
+    transforms = transforms[..., None, :, :]
+    pseudos = transforms @ _UNIT_PSEUDOS @ transforms.swapaxes(-1, -2)
+    return np.asarray(pseudos.reshape(*pseudos.shape[:-2], 16) @ _FROM_PSEUDO).swapaxes(-1, -2)

@@ -50,6 +50,13 @@ class Pose:
         """The child's z in the parent's axes, shape (3,)."""
         return self.rotation[:, 2]
 
+    @property
+    def matrix(self) -> Array:
+        """The homogeneous transform, shape (4, 4)."""
+        matrix = np.eye(4)
+        matrix[:3, :3], matrix[:3, 3] = self.rotation, self.position
+        return matrix
+
     def __matmul__(self, other: "Pose") -> "Pose":
         return Pose(self.rotation @ other.rotation, self.apply(other.position))
 

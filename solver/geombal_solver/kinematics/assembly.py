@@ -1,0 +1,174 @@
+"""Puts a mechanism together at its start angle, on the branch that its hints choose."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from geombal_solver.arrays import Array
+from geombal_solver.errors import InputError
+from geombal_solver.kinematics.cycle import CHANGE_WINDOW, Cycle, trace_cycle
+from geombal_solver.kinematics.diagnosis import closure_error, freedom_error, is_regular
+from geombal_solver.kinematics.equations import (
+    PLANAR,
+    Layout,
+    System,
+    Work,
+    planar_pairs,
+    spatial_pairs,
+)
+from geombal_solver.kinematics.idle import IdleSpin, find_idle_spins, idle_pairs
+from geombal_solver.kinematics.newton import CLOSED, settle
+from geombal_solver.kinematics.search import Attempt, attempt_assemblies
+from geombal_solver.kinematics.vectors import POSITION, VELOCITY
+from geombal_solver.mechanism import Mechanism
+from geombal_solver.pose import Pose
+
+
+@dataclass(frozen=True, eq=False)
+class Assembly:
+    """A mechanism on one branch.
+
+    `poses` places every body, and the ground, at the mechanism's start angle. `state` is a regular
+    pose of the branch at the drive `angle`, which is the start unless that is a change point.
+    `system` is the fewest equations that give the motion; `spatial` has them all.
+    """
+
+    layout: Layout
+    poses: Mapping[str, Pose]
+    spins: list[IdleSpin]
+    spatial: System
+    system: System
+    state: Array
+    angle: float
+    notes: tuple[str, ...] = ()
+
+    @property
+    def mechanism(self) -> Mechanism:
+        """The mechanism that was assembled."""
+        return self.layout.mechanism
+
+    @cached_property
+    def idle(self) -> list[int]:
+        """The numbers of the bodies that have an idle spin."""
+        return [self.layout.index[body] for spin in self.spins for body in spin]
+
+    def trace(self) -> Cycle | None:
+        """The branch's cycle, or None if the drive cannot turn fully."""
+        return trace_cycle(self.system, self.state, self.angle, self.idle)
+
+
+def assemble(mechanism: Mechanism, near: Assembly | None = None) -> Assembly:
+    """The assembly nearest to the mechanism's hints.
+
+    Given `near`, an assembly of the same joints with other dimensions, it follows that branch
+    instead, and raises `InputError` sooner than change to another.
+    """
+    layout = Layout.of(mechanism)
+    if near is not None:
+        return _follow(layout, near)
+    pairs, angle = spatial_pairs(layout), float(mechanism.start_angle)
+    attempts = attempt_assemblies(layout, pairs, angle, 24)
+    if attempts[0].gap >= CLOSED:
+        attempts = attempt_assemblies(layout, pairs, angle, 240, seed=1)
+    if attempts[0].gap >= CLOSED:
+        raise closure_error(layout, pairs, angle)
+    rivals, undecided = _rivals(layout, attempts)
+    assemblies = (_complete(layout, state, angle) for state in rivals)
+    chosen = next(assemblies)
+    if not undecided:
+        return chosen
+    if chosen.trace() is None:
+        chosen = next((other for other in assemblies if other.trace()), chosen)
+    note = (
+        f"The start positions do not decide how {', '.join(undecided)} assemble, and the loads may "
+        "depend on it. geombal took the assembly with the joints nearest to zero. To choose, give "
+        "a point of one of these bodies in [start]."
+    )
+    return replace(chosen, notes=(*chosen.notes, note))
+
+
+def _rivals(layout: Layout, attempts: list[Attempt]) -> tuple[list[Array], list[str]]:
+    """The different states that suit the hints equally well, and the bodies they differ in."""
+    best = attempts[0]
+    tied = [a.state for a in attempts if a.gap < CLOSED and a.distance < best.distance + 1e-7]
+    spins = find_idle_spins(layout.mechanism, layout.poses(best.state), layout.size)
+    compared = np.ones((len(layout.index), VELOCITY), bool)
+    compared[[layout.index[body] for spin in spins for body in spin], :POSITION] = False
+    rivals, differs = [best.state], np.zeros(len(layout.index), bool)
+    for state in tied:
+        changes = [np.abs((state - r)[:, :VELOCITY] * compared).max(axis=1) > 1e-3 for r in rivals]
+        if all(change.any() for change in changes):
+            rivals.append(state)
+            differs |= changes[0]
+    if len(rivals) > 1:
+        rivals.sort(key=lambda state: -_straightness(layout, state))
+    return rivals, [body for body in layout.mechanism.bodies if differs[layout.index[body]]]
+
+
+def _straightness(layout: Layout, state: Array) -> float:
+    """Greatest when the pins are all at zero; between mirror images, for the one at greater y."""
+    poses, total = layout.poses(state), 0.0
+    for joint in layout.mechanism.joints.values():
+        if joint.type != "spherical":
+            a, b = (poses[body] @ at for body, at in zip(joint.bodies, joint.frames, strict=True))
+            total += float(np.sum(a.rotation * b.rotation))
+    return total + float(state[:, POSITION:VELOCITY].sum(axis=0) @ [1e-5, 1e-4, 1e-6])
+
+
+def _complete(layout: Layout, state: Array, angle: float) -> Assembly:
+    """The assembly through a closed `state`, after checking that the drive determines it."""
+    spins = find_idle_spins(layout.mechanism, layout.poses(state), layout.size)
+    pairs = spatial_pairs(layout)
+    spatial = layout.pack(pairs + idle_pairs(spins))
+    regular = is_regular(spatial, state, angle)
+    poses, notes = layout.poses(state), []
+    if not regular:
+        state, work, start = state.copy(), Work.of(spatial), angle
+        # Least-norm steps leave a change point on the branch where the links move least.
+        for angle in (start + CHANGE_WINDOW * np.array([0.25, 0.5, 1, 2])).tolist():
+            gap = settle(spatial, work, state, angle, 1e-10)
+        if gap >= CLOSED:
+            raise closure_error(layout, pairs, start)
+        if not is_regular(spatial, state, angle):
+            raise freedom_error(layout, spatial, state, angle)
+        notes.append(
+            "The mechanism starts at a change point, where start positions cannot choose a branch. "
+            "geombal took the one on which the links move least, as in a parallelogram. To choose "
+            "another, set start_angle in [drive], and give [start] at that angle."
+        )
+    flat = planar_pairs(layout, layout.poses(state))
+    system = spatial if flat is None else layout.pack(flat, PLANAR)
+    return Assembly(layout, poses, spins, spatial, system, state, angle, tuple(notes))
+
+
+def _follow(layout: Layout, near: Assembly) -> Assembly:
+    """Carry `near` over to the dimensions of `layout` in steps too short to change branch."""
+    old, new = near.spatial, layout.pack(spatial_pairs(layout) + idle_pairs(near.spins))
+    if not np.array_equal(old.pairs, new.pairs) or old.laws.shape != new.laws.shape:
+        raise InputError("with these dimensions the bearings of a shaft are no longer in line.")
+    state, work, done, step = near.state.copy(), Work.of(new), 0.0, 1.0
+    settle(old, work, state, near.angle, 1.0)
+    firmness = work.pivots.prod(axis=1)
+    while done < 1:
+        share, trial = min(1.0, done + step), state.copy()
+        between = new._replace(
+            ends=old.ends + share * (new.ends - old.ends),
+            directions=old.directions + share * (new.directions - old.directions),
+            laws=old.laws + share * (new.laws - old.laws),
+        )
+        gap = settle(between, work, trial, near.angle, 1e-10)
+        change = np.abs(np.log(work.pivots.prod(axis=1) / firmness)).max()
+        # Half-way, redundant joints may disagree a little; at the end they may not.
+        closes = gap < (CLOSED if share == 1 else 1e-2)
+        if closes and change < 0.7 and np.abs(trial - state)[:, :VELOCITY].max() < 0.15:
+            state, firmness, done, step = trial, work.pivots.prod(axis=1), share, 2 * (share - done)
+        elif (step := (share - done) / 2) < 2e-4:
+            raise InputError(
+                "with these dimensions the mechanism cannot close on the branch that it was on."
+            )
+    assembly, start = _complete(layout, state, near.angle), layout.mechanism.start_angle
+    if assembly.angle != start and (cycle := assembly.trace()):
+        assembly = replace(assembly, poses=layout.poses(cycle.states(np.array([start]))[0]))
+    return assembly

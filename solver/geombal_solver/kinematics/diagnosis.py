@@ -1,0 +1,135 @@
+"""Says why a mechanism cannot run: where it fails to close, or what is left free."""
+
+import numpy as np
+
+from geombal_solver.arrays import Array
+from geombal_solver.errors import InputError
+from geombal_solver.kinematics.cycle import Path, too_sharp
+from geombal_solver.kinematics.equations import (
+    BODY_A,
+    BODY_B,
+    END_ROW,
+    FIRST_ROW,
+    POINTS,
+    Layout,
+    Pair,
+    System,
+    Work,
+)
+from geombal_solver.kinematics.idle import find_idle_spins, idle_pairs
+from geombal_solver.kinematics.newton import CLOSED, correct, settle
+from geombal_solver.kinematics.search import attempt_assemblies
+
+_SCAN = np.radians(5.0)
+
+
+def is_regular(system: System, state: Array, angle: float) -> bool:
+    """Whether the drive alone fixes every body at `state`. If so, fills in the state's rates."""
+    work, trial = Work.of(system), state.copy()
+    if correct(system, work, trial, angle, 1e-3) == np.inf or work.pivots.min() < 1e-10:
+        return False
+    state[:] = trial
+    return True
+
+
+def dense_jacobian(system: System, work: Work) -> Array:
+    """The Jacobian that `work` holds, shape (rows, bodies, dofs), without the ground."""
+    n = len(system.dofs)
+    dense = np.zeros((len(work.jacobian), len(work.values), n))
+    for a, b, first, end in system.pairs[:, [BODY_A, BODY_B, FIRST_ROW, END_ROW]]:
+        dense[first:end, a] = work.jacobian[first:end, :n]
+        dense[first:end, b] = work.jacobian[first:end, n:]
+    return dense[:, :-1]
+
+
+def freedom_error(layout: Layout, system: System, state: Array, angle: float) -> InputError:
+    """The error for a mechanism that can still move with its drive held."""
+    work = Work.of(system)
+    settle(system, work, state, angle, 1e-10)
+    jacobian = dense_jacobian(system, work)
+    flat = jacobian.reshape(len(jacobian), -1)
+    values, vectors = np.linalg.eigh(flat.T @ flat)
+    count = max(1, int(np.count_nonzero(values < 1e-10)))
+    motion = np.abs(vectors[:, :count]).reshape(jacobian.shape[1], -1).max(axis=1)
+    loose = [body for body in layout.mechanism.bodies if motion[layout.index[body]] > 1e-5]
+    freedoms = "1 degree of freedom is" if count == 1 else f"{count} degrees of freedom are"
+    return InputError(
+        f"{freedoms} left over: with the drive {layout.mechanism.drive} held, {_listed(loose)} can "
+        "still move. Add a joint there, or choose a type of joint that allows less."
+    )
+
+
+def closure_error(layout: Layout, pairs: list[Pair], jammed: float) -> InputError:
+    """The error for a mechanism that does not close at, or just past, the drive angle `jammed`."""
+    gaps = _open_ranges(layout, pairs)
+    if not gaps:
+        return too_sharp(jammed)
+    start, end = max(gaps, key=lambda gap: gap[1] - gap[0])
+    whole = end - start > 2 * np.pi - 1e-3
+    where = " or ".join(f"between {_degrees(a)} and {_degrees(b)}" for a, b in gaps)
+    worst = layout.mechanism.start_angle + 1.0 if whole else (start + end) / 2
+    joints, bodies, gap = _strained_loop(layout, pairs, worst)
+    short = f" At {_degrees(worst)} it misses by about {gap * 1000:.3g} mm." if gap else ""
+    return InputError(
+        f"the loop through the joints {_listed(joints)} cannot close "
+        f"{'between 0° and 360°' if whole else where} of the drive {layout.mechanism.drive}.{short} "
+        f"Check the points and axes of {_listed(bodies)}: the drive must be able to turn fully."
+    )
+
+
+def _open_ranges(layout: Layout, pairs: list[Pair]) -> list[tuple[float, float]]:
+    """The ranges of drive angle [rad] in which no assembly closes."""
+    closed: list[tuple[float, float]] = []
+    for angle in (layout.mechanism.start_angle + np.arange(0, 2 * np.pi, _SCAN)).tolist():
+        if any((angle - low) % (2 * np.pi) <= high - low for low, high in closed):
+            continue
+        best = attempt_assemblies(layout, pairs, angle, 6)[0]
+        if best.gap >= CLOSED:
+            continue
+        spins = find_idle_spins(layout.mechanism, layout.poses(best.state), layout.size)
+        system = layout.pack(pairs + idle_pairs(spins))
+        if is_regular(system, best.state, angle):
+            back, ahead = Path(system, best.state, angle), Path(system, best.state, angle)
+            back.extend(angle - 2 * np.pi)
+            ahead.extend(angle + 2 * np.pi)
+            closed.append((back.reached, ahead.reached))
+    if not closed:
+        return [(0.0, 2 * np.pi)]
+    starts = np.array([low for low, _ in closed])
+    gaps = [
+        (high % (2 * np.pi), float(((starts - high) % (2 * np.pi)).min()))
+        for _, high in closed
+        if not any((high + 1e-6 - a) % (2 * np.pi) <= b - a for a, b in closed)
+    ]
+    return sorted({round(start, 5): (start, start + width) for start, width in gaps}.values())
+
+
+def _strained_loop(
+    layout: Layout, pairs: list[Pair], angle: float
+) -> tuple[list[str], list[str], float]:
+    """The joints and bodies that are strained most by trying to close, and their total gap [m]."""
+    system = layout.pack(pairs)
+    work = Work.of(system)
+    settle(system, work, attempt_assemblies(layout, pairs, angle, 6)[0].state, angle, 1e-10)
+    strains = [
+        (pair, float(np.linalg.norm(work.residual[first:end])))
+        for pair, (first, end) in zip(pairs, system.pairs[:, [FIRST_ROW, END_ROW]], strict=True)
+    ]
+    most = max(strain for _, strain in strains)
+    strained = [(pair, strain) for pair, strain in strains if strain >= 0.2 * most]
+    joints = dict.fromkeys(pair.joint or "" for pair, _ in strained)
+    bodies = dict.fromkeys(body for pair, _ in strained for body in pair.bodies)
+    # With the joints as equal springs, the energy over the tension is the gap that they share.
+    tension = max((strain for pair, strain in strains if pair.kind == POINTS), default=0.0)
+    energy = sum(strain**2 for _, strain in strains)
+    return list(joints), list(bodies), energy / tension * layout.size if tension > most / 5 else 0.0
+
+
+def _degrees(angle: float) -> str:
+    return f"{round(float(np.degrees(angle)) % 360, 1):g}°"
+
+
+def _listed(names: list[str]) -> str:
+    if len(names) > 12:
+        names = [*names[:10], f"{len(names) - 10} more"]
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))

@@ -1,0 +1,227 @@
+"""Turns joints into scalar equations, packed as arrays for the compiled solver.
+
+Each equation is d·(b − a) = 0, where a and b are a *pair* of points or directions on two bodies,
+or else sets an angle. Redundant equations do no harm: they are solved by least squares.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from geombal_solver.arrays import Array
+from geombal_solver.kinematics.sparse import Pattern, Table, elimination_order, find_pattern
+from geombal_solver.mechanism import GROUND, Gearing, Joint, Mechanism
+from geombal_solver.pose import Pose, skew
+
+# What a pair asks for: points that meet, directions that agree, a driven angle, an angle held
+# by a joint, or no spin about an idle axis.
+POINTS, DIRECTIONS, DRIVEN, HELD, IDLE = range(5)
+# The columns of `System.pairs`.
+KIND, BODY_A, BODY_B, CARRIER, BLOCK, JOINT, LAW, FIRST_ROW, END_ROW = range(9)
+SPATIAL, PLANAR = (0, 1, 2, 3, 4, 5), (0, 1, 5)
+_AXES, _ZERO = np.eye(3), np.zeros(3)
+
+
+class Pair(NamedTuple):
+    """`a` and `b` in their bodies' frames [m or 1], and the rows' `directions` in the carrier's."""
+
+    kind: int
+    bodies: tuple[str, str]
+    a: Array
+    b: Array
+    carrier: str
+    directions: Array
+    joint: str | None = None
+
+
+class System(NamedTuple):
+    """The equations as arrays. `dofs` picks the parts of a twist (v, ω) that may be non-zero."""
+
+    dofs: tuple[int, ...]
+    pairs: Table
+    ends: Array  # (pairs, 6): a and b, from their bodies' anchors, in units of the size
+    directions: Array  # (rows, 3)
+    laws: NDArray[np.complex128]  # (driven joints, 1 + harmonics): ratio + i·phase comes first
+    pattern: Pattern
+
+
+class Work(NamedTuple):
+    """Scratch arrays of one solve. Rows for the ground come last, and soak up its terms."""
+
+    jacobian: Array  # (rows, 2·dofs): body a, then body b
+    residual: Array  # (rows,)
+    arms: Array  # (pairs, 6): a and b in the ground's axes
+    blocks: Array
+    pivots: Array
+    values: Array  # (bodies + 1, dofs)
+
+    @classmethod
+    def of(cls, system: System) -> Self:
+        n, rows, bodies = len(system.dofs), len(system.directions), len(system.pattern.starts) - 1
+        return cls(
+            np.empty((rows, 2 * n)),
+            np.empty(rows),
+            np.empty((len(system.pairs), 6)),
+            np.empty((len(system.pattern.rows), n * n)),
+            np.empty((bodies, n)),
+            np.zeros((bodies + 1, n)),
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """How a mechanism's bodies are numbered and scaled in a state.
+
+    A body's position is that of its *anchor*, the middle of its joints: the equations are then as
+    well conditioned for a part drawn far from its origin as for any other.
+    """
+
+    mechanism: Mechanism
+    index: Mapping[str, int]
+    anchors: Array  # (bodies + 1, 3) [m], each in its body's frame
+    size: float  # [m]
+
+    @classmethod
+    def of(cls, mechanism: Mechanism) -> Self:
+        number = {body: k for k, body in enumerate([*mechanism.bodies, GROUND])}
+        edges = [(number[j.bodies[0]], number[j.bodies[1]]) for j in mechanism.joints.values()]
+        order = [mechanism.bodies[k] for k in elimination_order(len(mechanism.bodies), edges)]
+        points = defaultdict(list)
+        for joint in mechanism.joints.values():
+            for body, frame in zip(joint.bodies, joint.frames, strict=True):
+                points[body].append(frame.position)
+        held = [np.array(points[body] or [_ZERO]) for body in order]
+        size = max(float(np.linalg.norm(p - p[0], axis=1).max()) for p in held)
+        anchors = np.array([*(p.mean(axis=0) for p in held), _ZERO])
+        index = {body: k for k, body in enumerate([*order, GROUND])}
+        return cls(mechanism, index, anchors, size if size > 1e-9 else 1.0)
+
+    @cached_property
+    def laws(self) -> dict[str, Gearing]:
+        """Each driven joint's angle against the drive's, the drive first."""
+        return {self.mechanism.drive: Gearing(1.0), **self.mechanism.gearings}
+
+    @cached_property
+    def _blocks(self) -> tuple[Pattern, dict[tuple[int, int], int]]:
+        bodies = [joint.bodies for joint in self.mechanism.joints.values()]
+        edges = [(self.index[a], self.index[b]) for a, b in bodies]
+        return find_pattern(len(self.mechanism.bodies), edges)
+
+    def poses(self, state: Array) -> dict[str, Pose]:
+        """Where each body's frame stands in one `state`, the ground's included."""
+        rotations = state[:, :9].reshape(-1, 3, 3).copy()
+        origins = state[:, 9:12] * self.size - np.einsum("bij,bj->bi", rotations, self.anchors)
+        return {body: Pose(rotations[k], origins[k]) for body, k in self.index.items()}
+
+    def pack(self, pairs: Sequence[Pair], dofs: tuple[int, ...] = SPATIAL) -> System:
+        """The arrays for `pairs`."""
+        pattern, blocks = self._blocks
+        joints = {name: k for k, name in enumerate(self.mechanism.joints)}
+        laws = {name: k for k, name in enumerate(self.laws)}
+        rows, first = [], 0
+        for pair in pairs:
+            a, b = (self.index[body] for body in pair.bodies)
+            block, end = blocks.get((max(a, b), min(a, b)), 0), first + len(pair.directions)
+            joint, law = joints.get(pair.joint or "", 0), laws.get(pair.joint or "", 0)
+            rows.append((pair.kind, a, b, self.index[pair.carrier], block, joint, law, first, end))
+            first = end
+        table = np.array(rows, np.uint32)
+        ends = np.array([(pair.a, pair.b) for pair in pairs], float)
+        points = table[:, KIND] == POINTS
+        ends[points] = (ends[points] - self.anchors[table[points, BODY_A : BODY_B + 1]]) / self.size
+        terms = max(len(law.harmonics) for law in self.laws.values())
+        series = np.zeros((len(laws), 1 + terms), complex)
+        for row, gearing in zip(series, self.laws.values(), strict=True):
+            row[0] = complex(gearing.ratio, gearing.phase)
+            row[1 : 1 + len(gearing.harmonics)] = gearing.harmonics
+        directions = np.ascontiguousarray(np.vstack([pair.directions for pair in pairs]), float)
+        return System(dofs, table, ends.reshape(-1, 6), directions, series, pattern)
+
+
+def spatial_pairs(layout: Layout) -> list[Pair]:
+    """The equations of every joint, and of the drive and what is geared to it."""
+    bearings = _bearings(layout)
+    pairs = []
+    for name, joint in layout.mechanism.joints.items():
+        pairs += _joint_pairs(name, joint, self_aligning=name in bearings)
+    return pairs + list(_driven_pairs(layout))
+
+
+def planar_pairs(layout: Layout, poses: Mapping[str, Pose]) -> list[Pair] | None:
+    """The fewer equations that suffice if the mechanism moves parallel to xy, or else None."""
+    pairs = []
+    for name, joint in layout.mechanism.joints.items():
+        (a, b), (on_a, on_b) = joint.bodies, joint.frames
+        axis = poses[a].rotation @ on_a.axis
+        tilt = {"revolute": np.hypot(*axis[:2]), "prismatic": abs(axis[2]), "fixed": 0.0}
+        if tilt.get(joint.type, 1.0) > 1e-12:
+            return None
+        carrier, rows = GROUND, _AXES[:2]
+        if joint.type == "prismatic":
+            carrier, rows = a, (skew(_AXES[2]) @ axis @ poses[a].rotation)[None]
+        pairs.append(Pair(POINTS, (a, b), on_a.position, on_b.position, carrier, rows, name))
+        if joint.type != "revolute":
+            in_a, in_b = poses[a].rotation, poses[b].rotation
+            pairs.append(Pair(HELD, (a, b), in_a[0], in_b[0], a, in_a[2:], name))
+    return pairs + list(_driven_pairs(layout))
+
+
+def hint_pairs(layout: Layout) -> list[Pair]:
+    """Equations that pull each hinted point to its hint."""
+    return [
+        Pair(POINTS, (GROUND, hint.body), hint.position, hint.point, GROUND, _AXES)
+        for hint in layout.mechanism.hints
+        if hint.body != GROUND
+    ]
+
+
+def _joint_pairs(name: str, joint: Joint, self_aligning: bool) -> Iterator[Pair]:
+    (a, _), (on_a, on_b) = joint.bodies, joint.frames
+    slides = joint.type in ("prismatic", "cylindrical")
+    carrier, rows = (a, on_a.rotation.T[:2]) if slides else (GROUND, _AXES)
+    yield Pair(POINTS, joint.bodies, on_a.position, on_b.position, carrier, rows, name)
+    if joint.type == "universal":
+        yield Pair(DIRECTIONS, joint.bodies, _ZERO, on_b.axis, a, on_a.axis[None], name)
+    elif joint.type in ("prismatic", "fixed"):
+        # Two axes resist a turn about the third, so each counts half.
+        for u, v in zip(on_a.rotation.T, on_b.rotation.T, strict=True):
+            yield Pair(DIRECTIONS, joint.bodies, u, v, GROUND, _AXES * 0.5**0.5, name)
+    elif joint.type != "spherical" and not self_aligning:
+        yield Pair(DIRECTIONS, joint.bodies, on_a.axis, on_b.axis, GROUND, _AXES, name)
+
+
+def _driven_pairs(layout: Layout) -> Iterator[Pair]:
+    for name in layout.laws:
+        joint = layout.mechanism.joints[name]
+        on_a, on_b = joint.frames
+        x_a, x_b = on_a.rotation[:, 0], on_b.rotation[:, 0]
+        yield Pair(DRIVEN, joint.bodies, x_a, x_b, joint.bodies[0], on_a.axis[None], name)
+
+
+def _bearings(layout: Layout) -> set[str]:
+    """Joints that share an axis and two bodies with another: their forces alone hold the shaft."""
+    shafts = defaultdict(list)
+    for name, joint in layout.mechanism.joints.items():
+        if joint.type in ("revolute", "cylindrical"):
+            shafts[frozenset(joint.bodies)].append((name, joint))
+    return {
+        name
+        for joints in shafts.values()
+        for name, joint in joints
+        if any(other is not joint and _in_line(joint, other, layout.size) for _, other in joints)
+    }
+
+
+def _in_line(first: Joint, second: Joint, size: float) -> bool:
+    frames = dict(zip(second.bodies, second.frames, strict=True))
+    for body, frame in zip(first.bodies, first.frames, strict=True):
+        span = (frames[body].position - frame.position) / size
+        askew = skew(frame.axis) @ np.column_stack([span, frames[body].axis])
+        if np.abs(askew).max() > 1e-9 or np.linalg.norm(span) < 1e-3:
+            return False
+    return True

@@ -1,0 +1,271 @@
+"""Gauss-Newton on the joints' equations, and the exact rates that the same factor gives."""
+
+import cmath
+import math
+
+from geombal_solver.arrays import Array
+from geombal_solver.compiling import compiled, inlined
+from geombal_solver.kinematics.equations import (
+    BLOCK,
+    BODY_A,
+    BODY_B,
+    CARRIER,
+    DIRECTIONS,
+    DRIVEN,
+    END_ROW,
+    FIRST_ROW,
+    IDLE,
+    KIND,
+    LAW,
+    POINTS,
+    System,
+    Work,
+)
+from geombal_solver.kinematics.sparse import factor, solve
+from geombal_solver.kinematics.vectors import (
+    ACCELERATION,
+    ALPHA,
+    OMEGA,
+    POSITION,
+    VELOCITY,
+    Vector,
+    add,
+    cross,
+    displace,
+    dot,
+    get,
+    put,
+    scale,
+    sub,
+    to_body,
+    to_ground,
+)
+
+#: The gap that counts as closed, in units of the mechanism's size. Redundant joints from CAD
+#: agree with each other to about this.
+CLOSED = 1e-6
+
+
+@inlined
+def put_twist(
+    dofs: tuple[int, ...], table: Array, row: int, start: int, linear: Vector, angular: Vector
+) -> None:
+    """Store the parts of a twist or wrench that `dofs` keeps."""
+    if len(dofs) == 3:
+        put(table, row, start, (linear[0], linear[1], angular[2]))
+    else:
+        put(table, row, start, linear)
+        put(table, row, start + 3, angular)
+
+
+@inlined
+def get_twist(dofs: tuple[int, ...], table: Array, row: int, start: int) -> tuple[Vector, Vector]:
+    """The linear and angular parts of what `put_twist` stored."""
+    u = get(table, row, start)
+    if len(dofs) == 3:
+        return (u[0], u[1], 0.0), (0.0, 0.0, u[2])
+    return u, get(table, row, start + 3)
+
+
+@inlined
+def _law(system: System, law: int, angle: float) -> Vector:
+    """A driven joint's angle, and its first two derivatives by the drive angle."""
+    ratio, phase = system.laws[law, 0].real, system.laws[law, 0].imag
+    value, rate, bend = phase + ratio * angle, ratio, 0.0
+    if system.laws.shape[1] > 1:
+        wave, base = 1.0 + 0.0j, cmath.exp(1j * angle)
+        for k in range(1, system.laws.shape[1]):
+            wave *= base
+            term = system.laws[law, k] * wave
+            value, rate, bend = value + term.real, rate - k * term.imag, bend - k * k * term.real
+    return value, rate, bend
+
+
+@inlined
+def _linearize(system: System, work: Work, state: Array, angle: float) -> float:
+    """Fill in the residual and the Jacobian at `state`. Returns the largest residual."""
+    dofs, pairs, jacobian = system.dofs, system.pairs, work.jacobian
+    worst = 0.0
+    for pair in range(len(pairs)):
+        kind, a, b = pairs[pair, KIND], pairs[pair, BODY_A], pairs[pair, BODY_B]
+        carrier = pairs[pair, CARRIER]
+        arm_a = to_ground(state, a, get(system.ends, pair, 0))
+        arm_b = to_ground(state, b, get(system.ends, pair, 3))
+        put(work.arms, pair, 0, arm_a)
+        put(work.arms, pair, 3, arm_b)
+        reach = 1.0 if kind == POINTS else 0.0
+        between = sub(get(state, b, POSITION), get(state, a, POSITION))
+        gap = add(scale(reach, between), sub(arm_b, arm_a))
+        carried = carrier != len(state) - 1
+        lever_a = add(arm_a, gap) if carried else arm_a
+        for row in range(pairs[pair, FIRST_ROW], pairs[pair, END_ROW]):
+            d = get(system.directions, row, 0)
+            if carried:
+                d = to_ground(state, carrier, d)
+            if kind <= DIRECTIONS:
+                error, turn_a, turn_b = dot(d, gap), cross(d, lever_a), cross(arm_b, d)
+            else:
+                error, turn_a, turn_b = 0.0, scale(-1.0, d), d
+                if kind != IDLE:
+                    error = math.atan2(dot(d, cross(arm_a, arm_b)), dot(arm_a, arm_b))
+                if kind == DRIVEN:
+                    error -= _law(system, pairs[pair, LAW], angle)[0]
+                    error -= math.tau * math.floor(error / math.tau + 0.5)
+            put_twist(dofs, jacobian, row, 0, scale(-reach, d), turn_a)
+            put_twist(dofs, jacobian, row, len(dofs), scale(reach, d), turn_b)
+            work.residual[row] = error
+            worst = max(worst, abs(error))
+    return worst
+
+
+@inlined
+def _factor_normal(system: System, work: Work, damping: float) -> None:
+    """Factor JᵀJ + damping."""
+    n, pairs, blocks, jacobian = len(system.dofs), system.pairs, work.blocks, work.jacobian
+    ground = len(work.pivots)
+    for block in range(len(blocks)):
+        for k in range(n * n):
+            blocks[block, k] = damping if block < ground and k % (n + 1) == 0 else 0.0
+    for pair in range(len(pairs)):
+        a, b, block = pairs[pair, BODY_A], pairs[pair, BODY_B], pairs[pair, BLOCK]
+        low, high, at_low, at_high = (a, b, 0, n) if a < b else (b, a, n, 0)
+        for row in range(pairs[pair, FIRST_ROW], pairs[pair, END_ROW]):
+            for i in range(n):
+                for k in range(i + 1):
+                    blocks[low, i * n + k] += jacobian[row, at_low + i] * jacobian[row, at_low + k]
+            if high < ground:
+                for i in range(n):
+                    entry = jacobian[row, at_high + i]
+                    for k in range(i + 1):
+                        blocks[high, i * n + k] += entry * jacobian[row, at_high + k]
+                    for k in range(n):
+                        blocks[block, i * n + k] += entry * jacobian[row, at_low + k]
+    factor(system.pattern, system.dofs, blocks, work.pivots)
+
+
+@inlined
+def prepare(system: System, work: Work, state: Array, angle: float, damping: float) -> float:
+    """Linearise and factor at `state`, damped by `damping` × the largest squared residual.
+
+    Returns the largest residual.
+    """
+    worst = _linearize(system, work, state, angle)
+    _factor_normal(system, work, damping * (worst * worst + 1e-12))
+    return worst
+
+
+@inlined
+def _cancel_residual(system: System, work: Work) -> None:
+    """Leave in `work.values` the twists x that bring J·x + residual nearest to zero."""
+    n, pairs, values = len(system.dofs), system.pairs, work.values
+    for body in range(len(values)):
+        for k in range(n):
+            values[body, k] = 0.0
+    for pair in range(len(pairs)):
+        a, b = pairs[pair, BODY_A], pairs[pair, BODY_B]
+        for row in range(pairs[pair, FIRST_ROW], pairs[pair, END_ROW]):
+            residual = work.residual[row]
+            for k in range(n):
+                values[a, k] -= work.jacobian[row, k] * residual
+                values[b, k] -= work.jacobian[row, n + k] * residual
+    solve(system.pattern, system.dofs, work.blocks, values)
+
+
+@inlined
+def _step(system: System, work: Work, state: Array) -> float:
+    """Take one Newton step, of half a radian at most. Returns the length that it asked for."""
+    _cancel_residual(system, work)
+    length = 0.0
+    for body in range(len(state) - 1):
+        for k in range(len(system.dofs)):
+            length = max(length, abs(work.values[body, k]))
+    share = min(1.0, 0.5 / length)
+    for body in range(len(state) - 1):
+        shift, turn = get_twist(system.dofs, work.values, body, 0)
+        displace(state, body, scale(share, shift), scale(share, turn))
+    return length
+
+
+@inlined
+def _fill_bias(system: System, work: Work, state: Array, angle: float) -> None:
+    """Set the residual to the equations' second derivative at zero acceleration."""
+    pairs = system.pairs
+    for pair in range(len(pairs)):
+        kind, a, b = pairs[pair, KIND], pairs[pair, BODY_A], pairs[pair, BODY_B]
+        carrier, first = pairs[pair, CARRIER], pairs[pair, FIRST_ROW]
+        if kind > DIRECTIONS:
+            driven = kind == DRIVEN
+            work.residual[first] = -_law(system, pairs[pair, LAW], angle)[2] if driven else 0.0
+            continue
+        omega_a, omega_b = get(state, a, OMEGA), get(state, b, OMEGA)
+        arm_a, arm_b = get(work.arms, pair, 0), get(work.arms, pair, 3)
+        swing_a, swing_b = cross(omega_a, arm_a), cross(omega_b, arm_b)
+        bias = sub(cross(omega_b, swing_b), cross(omega_a, swing_a))
+        if carrier != len(state) - 1:
+            # The rows' directions turn with body a, which adds Coriolis and centripetal terms.
+            gap, rate = sub(arm_b, arm_a), sub(swing_b, swing_a)
+            if kind == POINTS:
+                gap = add(gap, sub(get(state, b, POSITION), get(state, a, POSITION)))
+                rate = add(rate, sub(get(state, b, VELOCITY), get(state, a, VELOCITY)))
+            bias = add(bias, cross(omega_a, sub(cross(omega_a, gap), scale(2.0, rate))))
+            bias = to_body(state, a, bias)
+        for row in range(first, pairs[pair, END_ROW]):
+            work.residual[row] = dot(get(system.directions, row, 0), bias)
+
+
+@inlined
+def _store_rates(system: System, work: Work, state: Array, linear: int, angular: int) -> None:
+    _cancel_residual(system, work)
+    for body in range(len(state) - 1):
+        shift, turn = get_twist(system.dofs, work.values, body, 0)
+        put(state, body, linear, shift)
+        put(state, body, angular, turn)
+
+
+@inlined
+def _differentiate(system: System, work: Work, state: Array, angle: float) -> None:
+    """Fill in the state's velocities and accelerations from the factor at its pose."""
+    pairs = system.pairs
+    for row in range(len(work.residual)):
+        work.residual[row] = 0.0
+    for pair in range(len(pairs)):
+        if pairs[pair, KIND] == DRIVEN:
+            work.residual[pairs[pair, FIRST_ROW]] = -_law(system, pairs[pair, LAW], angle)[1]
+    _store_rates(system, work, state, VELOCITY, OMEGA)
+    _fill_bias(system, work, state, angle)
+    _store_rates(system, work, state, ACCELERATION, ALPHA)
+
+
+@compiled
+def correct(system: System, work: Work, state: Array, angle: float, reach: float) -> float:
+    """Close the joints from a good guess, and fill in the rates.
+
+    Returns how far off the guess was; infinity if that exceeds `reach` or the joints do not close.
+    """
+    miss, length = 0.0, math.inf
+    for _ in range(10):
+        worst = prepare(system, work, state, angle, 0.0)
+        # Newton's error is the square of its last step: rounding, from here on.
+        if length < 5e-8:
+            _differentiate(system, work, state, angle)
+            return miss if worst < CLOSED else math.inf
+        length = _step(system, work, state)
+        miss += length
+        if not miss <= reach:
+            break
+    return math.inf
+
+
+@compiled
+def settle(system: System, work: Work, state: Array, angle: float, tolerance: float) -> float:
+    """Bring any guess as near to closing as it will go (Levenberg-Marquardt).
+
+    Stops at steps below `tolerance`, and returns the largest residual.
+    """
+    length = math.inf
+    for _ in range(150):
+        worst = prepare(system, work, state, angle, 1.0)
+        if length < tolerance:
+            break
+        length = _step(system, work, state)
+    return worst

@@ -1,0 +1,161 @@
+"""Compiled loops along the cycle: march from knot to knot, then solve any angles between them."""
+
+import math
+
+from geombal_solver.arrays import Array
+from geombal_solver.compiling import compiled, inlined
+from geombal_solver.kinematics.equations import System, Work
+from geombal_solver.kinematics.newton import correct
+from geombal_solver.kinematics.sparse import stiffness
+from geombal_solver.kinematics.vectors import (
+    ACCELERATION,
+    ALPHA,
+    OMEGA,
+    POSITION,
+    STATE,
+    VELOCITY,
+    Vector,
+    add,
+    column,
+    cross,
+    displace,
+    dot,
+    get,
+    put,
+    scale,
+    set_axes,
+)
+
+ARRIVED, FULL, SINGULAR, STUCK = range(4)
+_LONGEST_STEP, _SHORTEST_STEP, _FIRST_STEP = 0.2, 1e-9, 1e-4
+_MISS = 1e-3  # how far off a prediction should be
+
+
+@inlined
+def _copy(source: Array, target: Array, body: int) -> None:
+    for k in range(STATE):
+        target[body, k] = source[body, k]
+
+
+@compiled
+def predict(source: Array, target: Array, step: float) -> None:
+    """Set `target` to the pose a `step` [rad] on from the state `source`, to second order."""
+    for body in range(len(source)):
+        _copy(source, target, body)
+        shift = add(get(source, body, VELOCITY), scale(step / 2, get(source, body, ACCELERATION)))
+        turn = add(get(source, body, OMEGA), scale(step / 2, get(source, body, ALPHA)))
+        displace(target, body, scale(step, shift), scale(step, turn))
+
+
+@inlined
+def _clear_run(angles: Array, firmness: Array, last: int) -> float:
+    """How far ahead [rad] a singular pose may be, judged by the last two knots."""
+    run = math.inf
+    for body in range(firmness.shape[1]):
+        fall = firmness[last - 1, body] - firmness[last, body]
+        if fall > 0:
+            run = min(run, firmness[last, body] / fall * abs(angles[last] - angles[last - 1]))
+    return run
+
+
+@compiled
+def march(
+    system: System,
+    work: Work,
+    angles: Array,
+    states: Array,
+    firmness: Array,
+    last: int,
+    end: float,
+    watch: float,
+) -> tuple[int, int, float]:
+    """Add knots after the solved knot `last`, towards the drive angle `end`.
+
+    Steps shrink towards a singular pose and never cross one: another assembly lies close by there.
+    Returns the last knot, why it stopped, and the distance to the singular pose if that is less
+    than `watch`.
+    """
+    step, sense = _LONGEST_STEP, math.copysign(1.0, end - angles[last])
+    correct(system, work, states[last], angles[last], math.inf)
+    while True:
+        fastest = 1.0
+        for body in range(firmness.shape[1]):
+            firmness[last, body] = stiffness(work.pivots, body)
+            omega = get(states[last], body, OMEGA)
+            fastest = max(fastest, dot(omega, omega))
+        run = _clear_run(angles, firmness, last) if last else 2 * _FIRST_STEP
+        left = sense * (end - angles[last])
+        if left <= 0:
+            return last, ARRIVED, run
+        if last + 1 == len(angles):
+            return last, FULL, run
+        if last and run < watch:
+            return last, SINGULAR, run
+        while True:
+            length = min(step, run / 2, 0.4 / math.sqrt(fastest))
+            if length < _SHORTEST_STEP:
+                return last, STUCK, run
+            # Never leave a sliver: two knots that close give no trend.
+            length = left if left <= length else min(length, left / 2)
+            angles[last + 1] = end if length == left else angles[last] + sense * length
+            predict(states[last], states[last + 1], sense * length)
+            miss = correct(system, work, states[last + 1], angles[last + 1], 4 * _MISS)
+            if miss < math.inf:
+                step = min(_LONGEST_STEP, length * (_MISS / miss) ** (1 / 3))
+                break
+            step = length / 2
+        last += 1
+
+
+@inlined
+def _blend(weights: Vector, value: Vector, rate: Vector, bend: Vector) -> Vector:
+    return add(scale(weights[0], value), add(scale(weights[1], rate), scale(weights[2], bend)))
+
+
+@inlined
+def _axis_share(weights: Vector, state: Array, body: int, k: int) -> Vector:
+    axis, omega = column(state, body, k), get(state, body, OMEGA)
+    rate = cross(omega, axis)
+    return _blend(
+        weights, axis, rate, add(cross(get(state, body, ALPHA), axis), cross(omega, rate))
+    )
+
+
+@inlined
+def _position_share(weights: Vector, state: Array, body: int) -> Vector:
+    rate, bend = get(state, body, VELOCITY), get(state, body, ACCELERATION)
+    return _blend(weights, get(state, body, POSITION), rate, bend)
+
+
+@inlined
+def _hermite(t: float, span: float) -> Vector:
+    """Quintic weights of a knot's value and two derivatives, at the share t of `span` from it."""
+    fade = (1 - t) ** 3
+    return fade * (1 + 3 * t + 6 * t * t), fade * t * (1 + 3 * t) * span, fade * (t * span) ** 2 / 2
+
+
+@compiled
+def solve_between(
+    system: System, work: Work, knots: Array, knot_states: Array, angles: Array, states: Array
+) -> int:
+    """Solve `states` at `angles`, which lie among the knots. Returns the first to fail, or −1."""
+    k = 0
+    for sample in range(len(angles)):
+        angle, state = angles[sample], states[sample]
+        while k > 0 and angle < knots[k]:
+            k -= 1
+        while k + 2 < len(knots) and angle > knots[k + 1]:
+            k += 1
+        span, before, after = knots[k + 1] - knots[k], knot_states[k], knot_states[k + 1]
+        t = (angle - knots[k]) / span
+        early, late = _hermite(t, span), _hermite(1 - t, -span)
+        for body in range(len(state) - 1):
+            x = add(_axis_share(early, before, body, 0), _axis_share(late, after, body, 0))
+            y = add(_axis_share(early, before, body, 1), _axis_share(late, after, body, 1))
+            set_axes(state, body, x, y)
+            position = add(_position_share(early, before, body), _position_share(late, after, body))
+            put(state, body, POSITION, position)
+        _copy(before, state, len(state) - 1)
+        if correct(system, work, state, angle, 0.05) == math.inf:
+            return sample
+    return -1

@@ -1,0 +1,128 @@
+"""Compiled loops from states to wrenches (Newton-Euler), and from wrenches to reactions (Lagrange).
+
+All is in the states' units: lengths over the mechanism's size, and time in radians of the drive.
+"""
+
+from geombal_solver.arrays import Array
+from geombal_solver.compiling import compiled
+from geombal_solver.kinematics.equations import (
+    BODY_A,
+    BODY_B,
+    DRIVEN,
+    END_ROW,
+    FIRST_ROW,
+    IDLE,
+    JOINT,
+    KIND,
+    LAW,
+    POINTS,
+    System,
+    Work,
+)
+from geombal_solver.kinematics.newton import get_twist, prepare, put_twist
+from geombal_solver.kinematics.sparse import solve
+from geombal_solver.kinematics.vectors import (
+    ACCELERATION,
+    ALPHA,
+    OMEGA,
+    POSITION,
+    VELOCITY,
+    Vector,
+    add,
+    cross,
+    dot,
+    get,
+    put,
+    scale,
+    sub,
+    to_body,
+    to_ground,
+)
+
+
+@compiled
+def inertia_wrenches(
+    states: Array,
+    parameters: Array,
+    gravity: Vector,
+    speeding: float,
+    wrenches: Array,
+    totals: Array,
+) -> float:
+    """Fill `wrenches` (samples, bodies, 6) with what each body needs to move so, about its anchor.
+
+    `parameters` (bodies, 10) are about the anchors, and `speeding` is the drive's acceleration.
+    `totals` (samples, 7) gets their sum about the ground's origin, and their power. Returns the
+    share of the wrenches that lies out of the xy plane.
+    """
+    inside, outside = 1e-300, 0.0
+    for sample in range(len(states)):
+        state = states[sample]
+        force_sum, moment_sum, power = (0.0, 0.0, 0.0), (0.0, 0.0, 0.0), 0.0
+        for body in range(len(parameters)):
+            velocity, omega = get(state, body, VELOCITY), get(state, body, OMEGA)
+            linear = sub(add(get(state, body, ACCELERATION), scale(speeding, velocity)), gravity)
+            alpha = add(get(state, body, ALPHA), scale(speeding, omega))
+            first = to_ground(state, body, get(parameters, body, 1))
+            force = add(cross(alpha, first), cross(omega, cross(omega, first)))
+            force = add(force, scale(parameters[body, 0], linear))
+            (xx, yy, zz), (xy, xz, yz) = get(parameters, body, 4), get(parameters, body, 7)
+            x, y, z = (xx, xy, xz), (xy, yy, yz), (xz, yz, zz)
+            w, a = to_body(state, body, omega), to_body(state, body, alpha)
+            euler = add(
+                (dot(x, a), dot(y, a), dot(z, a)), cross(w, (dot(x, w), dot(y, w), dot(z, w)))
+            )
+            moment = add(to_ground(state, body, euler), cross(first, linear))
+            put(wrenches[sample], body, 0, force)
+            put(wrenches[sample], body, 3, moment)
+            force_sum = add(force_sum, force)
+            moment_sum = add(moment_sum, add(moment, cross(get(state, body, POSITION), force)))
+            power += dot(force, velocity) + dot(moment, omega)
+            inside += abs(force[0]) + abs(force[1]) + abs(moment[2])
+            outside += abs(force[2]) + abs(moment[0]) + abs(moment[1])
+        put(totals, sample, 0, force_sum)
+        put(totals, sample, 3, moment_sum)
+        totals[sample, 6] = power
+    return outside / inside
+
+
+@compiled
+def joint_reactions(
+    system: System,
+    work: Work,
+    states: Array,
+    wrenches: Array,
+    units: tuple[float, float],
+    table: Array,
+) -> None:
+    """Add to `table` the least multipliers that give the bodies `wrenches`.
+
+    `wrenches` is (samples, cases, bodies, 6), and `table` (samples, cases, 7 + 6·joints + laws).
+    After the shaking loads come each joint's force and moment on its body b, then each driven
+    joint's torque. `units` are the force and the moment that turn them into SI.
+    """
+    dofs, pairs, values, n = system.dofs, system.pairs, work.values, len(system.dofs)
+    for sample in range(len(states)):
+        prepare(system, work, states[sample], 0.0, 0.0)
+        out = table[sample]
+        for case in range(len(out)):
+            needed = wrenches[sample, case]
+            for body in range(len(needed)):
+                put_twist(dofs, values, body, 0, get(needed, body, 0), get(needed, body, 3))
+            solve(system.pattern, dofs, work.blocks, values)
+            for pair in range(len(pairs)):
+                kind, a, b = pairs[pair, KIND], pairs[pair, BODY_A], pairs[pair, BODY_B]
+                at = 6 * pairs[pair, JOINT] + (7 if kind == POINTS else 10)
+                unit = units[0] if kind == POINTS else units[1]
+                for row in range(pairs[pair, FIRST_ROW], pairs[pair, END_ROW]):
+                    multiplier = 0.0
+                    for k in range(n):
+                        multiplier += work.jacobian[row, k] * values[a, k]
+                        multiplier += work.jacobian[row, n + k] * values[b, k]
+                    multiplier *= unit
+                    if kind == DRIVEN:
+                        out[case, out.shape[1] - len(system.laws) + pairs[pair, LAW]] += multiplier
+                    elif kind != IDLE:
+                        force, moment = get_twist(dofs, work.jacobian, row, n)
+                        share = scale(multiplier, force if kind == POINTS else moment)
+                        put(out, case, at, add(get(out, case, at), share))
