@@ -1,0 +1,6 @@
+"""The analyze command."""
+
+
+def command() -> None:
+    """Not built yet."""
+    raise NotImplementedError

@@ -1,0 +1,6 @@
+"""The balance command."""
+
+
+def command() -> None:
+    """Not built yet."""
+    raise NotImplementedError

@@ -1,0 +1,92 @@
+"""What every command shares: options, loading a design, and printing.
+
+A command raises `InputError` or `GoalError`; `geombal.cli.main` prints it and sets the status.
+"""
+
+import json
+import sys
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from geombal.cli.terminal import print_table, printable
+from geombal.tables import Table
+from geombal_solver.errors import GoalError, InputError
+
+if TYPE_CHECKING:
+    from geombal.design import Design
+
+DesignArgument = Annotated[Path, typer.Argument(metavar="DESIGN", help="The design file.")]
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="NAME=VALUE", help="Override a parameter. May be repeated."),
+]
+JsonOption = Annotated[
+    bool, typer.Option("--json", help="Print the result as JSON in SI, and nothing else.")
+]
+ScriptsOption = Annotated[
+    bool, typer.Option("--run-scripts", help="Run the CadQuery scripts that the design names.")
+]
+OutOption = Annotated[
+    Path, typer.Option("--out", metavar="DIR", help="The folder for the files that are written.")
+]
+DEFAULT_OUT = Path("exports")
+
+
+def load_design(path: Path, settings: list[str] | None, run_scripts: bool = False) -> "Design":
+    """The design in `path`, with each NAME=VALUE of `--set` applied."""
+    from geombal.design import Design
+
+    parameters = {}
+    for setting in settings or []:
+        name, equals, value = (part.strip() for part in setting.partition("="))
+        if not (name and equals and value):
+            raise InputError(f"--set {setting}: write it as NAME=VALUE, such as --set crank=45.")
+        parameters[name] = value
+    return Design.from_file(path, run_scripts=run_scripts, parameters=parameters)
+
+
+def show(result: Mapping[str, Any], tables: Iterable[Table], as_json: bool) -> None:
+    """Print a result on standard output: as JSON, or as its tables."""
+    if as_json:
+        print(json.dumps(result, indent=2), file=sys.stdout, flush=True)
+    else:
+        for table in tables:
+            print_table(table)
+
+
+def say(message: str) -> None:
+    """Print plain text on standard output. Not for use with `--json`."""
+    print(printable(message, sys.stdout), flush=True)
+
+
+def tell(message: str) -> None:
+    """Print plain text on standard error: progress, a warning or an error."""
+    print(printable(message, sys.stderr), file=sys.stderr, flush=True)
+
+
+@contextmanager
+def working(message: str) -> Iterator[None]:
+    """Show a spinner, on a terminal, and keep stray output of libraries off standard output."""
+    from rich.console import Console
+    from rich.text import Text
+
+    from geombal.cli.terminal import diverted_output
+
+    console = Console(stderr=True)
+    with diverted_output():
+        if console.is_terminal:
+            with console.status(Text(message), spinner="line"):
+                yield
+        else:
+            yield
+
+
+def require_passed(result: Mapping[str, Any]) -> None:
+    """Raise `GoalError` if one of the result's checks failed."""
+    failed = [check["message"] for check in result.get("checks", []) if not check["passed"]]
+    if failed:
+        raise GoalError("verification failed. " + " ".join(failed))

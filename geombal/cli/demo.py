@@ -1,0 +1,6 @@
+"""The demo command."""
+
+
+def command() -> None:
+    """Not built yet."""
+    raise NotImplementedError

@@ -1,0 +1,6 @@
+"""The importing command."""
+
+
+def command() -> None:
+    """Not built yet."""
+    raise NotImplementedError

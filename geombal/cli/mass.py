@@ -1,0 +1,6 @@
+"""The mass command."""
+
+
+def command() -> None:
+    """Not built yet."""
+    raise NotImplementedError

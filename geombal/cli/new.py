@@ -1,0 +1,6 @@
+"""The new command."""
+
+
+def command() -> None:
+    """Not built yet."""
+    raise NotImplementedError

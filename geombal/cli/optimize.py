@@ -1,0 +1,6 @@
+"""The optimize command."""
+
+
+def command() -> None:
+    """Not built yet."""
+    raise NotImplementedError

@@ -1,0 +1,6 @@
+"""The schema command."""
+
+
+def command() -> None:
+    """Not built yet."""
+    raise NotImplementedError

@@ -1,0 +1,6 @@
+"""The sweep command."""
+
+
+def command() -> None:
+    """Not built yet."""
+    raise NotImplementedError

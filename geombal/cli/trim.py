@@ -1,0 +1,6 @@
+"""The trim command."""
+
+
+def command() -> None:
+    """Not built yet."""
+    raise NotImplementedError

@@ -1,0 +1,6 @@
+"""The verify command."""
+
+
+def command() -> None:
+    """Not built yet."""
+    raise NotImplementedError

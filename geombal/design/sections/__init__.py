@@ -1,0 +1,1 @@
+"""The tables of a design file, one module for each feature."""

@@ -1,0 +1,7 @@
+"""The balancing cam."""
+
+from geombal.design.fields import Section
+
+
+class CamSection(Section):
+    """The balancing cam."""

@@ -1,0 +1,7 @@
+"""Parametric links."""
+
+from geombal.design.fields import Section
+
+
+class LinkSolid(Section):
+    """Parametric links."""

@@ -1,0 +1,11 @@
+"""Counterweights."""
+
+from geombal.design.fields import Section
+
+
+class Weight(Section):
+    """Counterweights."""
+
+
+class ExactWeight(Weight):
+    """Counterweights."""
