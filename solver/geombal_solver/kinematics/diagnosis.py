@@ -69,16 +69,16 @@ def closure_error(layout: Layout, pairs: list[Pair], jammed: float) -> InputErro
     where = " or ".join(f"between {_degrees(a)} and {_degrees(b)}" for a, b in gaps)
     worst = layout.mechanism.start_angle + 1.0 if whole else (start + end) / 2
     joints, bodies, gap = _strained_loop(layout, pairs, worst)
-    short = f" At {_degrees(worst)} it misses by about {gap * 1000:.3g} mm." if gap else ""
+    short = f" At {_degrees(worst)} it misses by about {gap * 1000:.3g} mm." if gap > 1e-9 else ""
     return InputError(
         f"the loop through the joints {_listed(joints)} cannot close "
-        f"{'between 0° and 360°' if whole else where} of the drive {layout.mechanism.drive}.{short} "
-        f"Check the points and axes of {_listed(bodies)}: the drive must be able to turn fully."
+        f"{'between 0° and 360°' if whole else where} of the drive {layout.mechanism.drive}."
+        f"{short} Check the points and axes of {_listed(bodies)}: the drive must turn fully."
     )
 
 
 def _open_ranges(layout: Layout, pairs: list[Pair]) -> list[tuple[float, float]]:
-    """The ranges of drive angle [rad] in which no assembly closes."""
+    """The ranges of drive angle [rad] in which the mechanism does not close."""
     closed: list[tuple[float, float]] = []
     for angle in (layout.mechanism.start_angle + np.arange(0, 2 * np.pi, _SCAN)).tolist():
         if any((angle - low) % (2 * np.pi) <= high - low for low, high in closed):
@@ -101,6 +101,10 @@ def _open_ranges(layout: Layout, pairs: list[Pair]) -> list[tuple[float, float]]
         for _, high in closed
         if not any((high + 1e-6 - a) % (2 * np.pi) <= b - a for a, b in closed)
     ]
+    low, high = closed[0]
+    if not gaps and high - low < 2 * np.pi:
+        # Some assembly closes at every angle, but the one that the hints chose does not.
+        gaps = [(high, low + 2 * np.pi - high)]
     return sorted({round(start, 5): (start, start + width) for start, width in gaps}.values())
 
 

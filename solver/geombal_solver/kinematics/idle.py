@@ -8,7 +8,6 @@ from geombal_solver.kinematics.equations import IDLE, Pair
 from geombal_solver.mechanism import GROUND, Joint, Mechanism
 from geombal_solver.pose import Pose, skew
 
-
 #: Bodies that spin as one. Each has a frame, in its own, whose z is the line of the spin.
 IdleSpin = Mapping[str, Pose]
 

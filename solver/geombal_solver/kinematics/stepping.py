@@ -16,18 +16,19 @@ from geombal_solver.kinematics.vectors import (
     VELOCITY,
     Vector,
     add,
-    column,
     cross,
     displace,
     dot,
     get,
     put,
     scale,
-    set_axes,
+    set_rows,
+    to_body,
 )
 
 ARRIVED, FULL, SINGULAR, STUCK = range(4)
 _LONGEST_STEP, _SHORTEST_STEP, _FIRST_STEP = 0.2, 1e-9, 1e-4
+_X, _Y = (1.0, 0.0, 0.0), (0.0, 1.0, 0.0)
 _MISS = 1e-3  # how far off a prediction should be
 
 
@@ -113,12 +114,12 @@ def _blend(weights: Vector, value: Vector, rate: Vector, bend: Vector) -> Vector
 
 
 @inlined
-def _axis_share(weights: Vector, state: Array, body: int, k: int) -> Vector:
-    axis, omega = column(state, body, k), get(state, body, OMEGA)
-    rate = cross(omega, axis)
-    return _blend(
-        weights, axis, rate, add(cross(get(state, body, ALPHA), axis), cross(omega, rate))
-    )
+def _row_share(weights: Vector, state: Array, body: int, axis: Vector) -> Vector:
+    """A knot's share of a row of the rotation. Rows, unlike columns, keep to a plane of motion."""
+    omega = get(state, body, OMEGA)
+    rate = cross(axis, omega)
+    bend = add(cross(axis, get(state, body, ALPHA)), cross(rate, omega))
+    return to_body(state, body, _blend(weights, axis, rate, bend))
 
 
 @inlined
@@ -150,9 +151,9 @@ def solve_between(
         t = (angle - knots[k]) / span
         early, late = _hermite(t, span), _hermite(1 - t, -span)
         for body in range(len(state) - 1):
-            x = add(_axis_share(early, before, body, 0), _axis_share(late, after, body, 0))
-            y = add(_axis_share(early, before, body, 1), _axis_share(late, after, body, 1))
-            set_axes(state, body, x, y)
+            x = add(_row_share(early, before, body, _X), _row_share(late, after, body, _X))
+            y = add(_row_share(early, before, body, _Y), _row_share(late, after, body, _Y))
+            set_rows(state, body, x, y)
             position = add(_position_share(early, before, body), _position_share(late, after, body))
             put(state, body, POSITION, position)
         _copy(before, state, len(state) - 1)

@@ -67,15 +67,14 @@ def to_body(state: Array, body: int, u: Vector) -> Vector:
 
 
 @inlined
-def set_axes(state: Array, body: int, x: Vector, y: Vector) -> None:
-    """Give the body the rotation nearest to the rough axes x and y."""
+def set_rows(state: Array, body: int, x: Vector, y: Vector) -> None:
+    """Give the body the rotation whose first two rows are roughly x and y."""
     x = scale(1.0 / math.sqrt(dot(x, x)), x)
     y = sub(y, scale(dot(x, y), x))
     y = scale(1.0 / math.sqrt(dot(y, y)), y)
-    z = cross(x, y)
-    put(state, body, 0, (x[0], y[0], z[0]))
-    put(state, body, 3, (x[1], y[1], z[1]))
-    put(state, body, 6, (x[2], y[2], z[2]))
+    put(state, body, 0, x)
+    put(state, body, 3, y)
+    put(state, body, 6, cross(x, y))
 
 
 @inlined

@@ -114,7 +114,7 @@ class LoadMap:
         return 6 * len(self.motion.mechanism.joints) + len(self.motion.assembly.system.laws)
 
     def _inertial(self, states: Array, parameters: Array) -> tuple[Array, Array, bool]:
-        """The wrenches with gravity; their totals, with it in the power only; and if they are flat."""
+        """Wrenches with gravity, their totals with it in the power only, and if they are flat."""
         wrenches, totals = np.empty((len(states), len(parameters), 6)), np.empty((len(states), 7))
         outside = inertia_wrenches(
             states, parameters, _NO_GRAVITY, self._speeding, wrenches, totals

@@ -123,7 +123,7 @@ class Loads:
             angles = sorted(np.degrees(points).round(1) % (360 * self.motion.turns))
             notes.append(
                 f"The links fall in line at {', '.join(f'{angle:g}°' for angle in angles)}. Rigid "
-                "joints can see unbounded reactions there, so their figures hold only for more than "
+                "joints can see unbounded reactions there, so their figures hold only from "
                 f"{np.degrees(CHANGE_WINDOW):.1f}° away. Shaking loads and drive torque are exact."
             )
         notes += [
