@@ -111,8 +111,8 @@ def _count(value: object, info: ValidationInfo) -> int:
 
 def _direction(value: object, info: ValidationInfo) -> Vector:
     scope = scope_of(info)
-    if isinstance(value, str) and (axis := value.strip().lower().lstrip("+")) in _AXES:
-        return _AXES[axis]
+    if isinstance(value, str) and (axis := value.strip().lower().lstrip("+")) in AXES:
+        return AXES[axis]
     try:
         x, y, z = resolve_vector(value, quantities.NUMBER, scope)
     except InputError:
@@ -123,13 +123,19 @@ def _direction(value: object, info: ValidationInfo) -> Vector:
     return x / length, y / length, z / length
 
 
+def _place(value: object, info: ValidationInfo) -> str | Vector:
+    if isinstance(value, str):
+        return value
+    return resolve_vector(value, quantities.LENGTH, scope_of(info))
+
+
 def _material(value: object, info: ValidationInfo) -> Material:
     return scope_of(info).material(value)
 
 
 _Pair = tuple[float | str, float | str]
 _Triple = tuple[float | str, float | str, float | str]
-_AXES: dict[str, Vector] = {
+AXES: dict[str, Vector] = {
     "x": (1.0, 0.0, 0.0), "y": (0.0, 1.0, 0.0), "z": (0.0, 0.0, 1.0),
     "-x": (-1.0, 0.0, 0.0), "-y": (0.0, -1.0, 0.0), "-z": (0.0, 0.0, -1.0),
 }  # fmt: skip
@@ -152,6 +158,10 @@ Stiffness = Annotated[float, quantity(quantities.STIFFNESS)]
 Damping = Annotated[float, quantity(quantities.DAMPING)]
 #: [x, y] or [x, y, z], held as three lengths.
 Point = Annotated[Vector, vector(quantities.LENGTH)]
+#: The name of a body's point, or a `Point`. `Design.locate` gives its coordinates.
+Place = Annotated[
+    str | Vector, BeforeValidator(_place, json_schema_input_type=_Pair | _Triple | str)
+]
 #: [x, y], [x, y, z] or an axis such as "-y", held as a unit vector.
 Direction = Annotated[
     Vector, BeforeValidator(_direction, json_schema_input_type=_Pair | _Triple | str)

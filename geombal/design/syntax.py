@@ -3,7 +3,7 @@
 import ast
 import re
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from geombal.design.quantities import FACTOR, Unit, named_unit, parse_unit
 from geombal_solver.errors import InputError
@@ -33,10 +33,13 @@ class Expression:
         """What a name of the tree stands for."""
         return self.atoms[int(node.id[1:])]
 
-    @property
-    def names(self) -> list[str]:
-        """The parameters, constants and functions that it uses."""
-        return [atom for atom in self.atoms if isinstance(atom, str)]
+    @cached_property
+    def variables(self) -> list[str]:
+        """The names that it uses, other than those of functions."""
+        nodes = list(ast.walk(self.tree))
+        called = [node.func for node in nodes if isinstance(node, ast.Call)]
+        atoms = [self.atom(n) for n in nodes if isinstance(n, ast.Name) and n not in called]
+        return [atom for atom in atoms if isinstance(atom, str)]
 
 
 @lru_cache(maxsize=16384)

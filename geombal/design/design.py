@@ -1,0 +1,213 @@
+"""A checked design: the mechanism, its masses and what is asked of it."""
+
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+
+from geombal.design import linkage, masses, model, parameters
+from geombal.design.document import plain, read_toml
+from geombal.design.faults import sentence
+from geombal.design.fields import KeyedError, Vector
+from geombal.design.sections.bodies import Ground
+from geombal_cad.materials import Material
+from geombal_cad.part import Part
+from geombal_solver.arrays import Array
+from geombal_solver.errors import InputError
+from geombal_solver.inertia import Inertia
+from geombal_solver.kinematics import Assembly, assemble
+from geombal_solver.mechanism import GROUND
+
+_Values = Mapping[str, float | str]
+
+
+class Design:
+    """A design that has been read and checked. Make one with `load` or `Design.from_dict`.
+
+    It does not change; `with_parameters` gives another. Solids are built, and the files that it
+    names are read, only when `parts` or `inertias` is first used. Values are SI unless stated.
+    """
+
+    def __init__(
+        self,
+        data: Mapping[str, Any],
+        values: _Values,
+        path: Path | None,
+        folder: Path,
+        run_scripts: bool,
+    ) -> None:
+        #: The design's file, if it has one.
+        self.path = path
+        #: The folder in which the files that it names are looked for.
+        self.folder = folder
+        self.run_scripts = run_scripts
+        named = data.get("name") if isinstance(data.get("name"), str) else None
+        self.name: str = named or (path.stem if path else "design")
+        #: The tables as written, with the parameters that were set.
+        self.data: dict[str, Any] = {}
+        self._expanded: Mapping[str, Any] = {}
+        with self.blaming():
+            self._read(data, values)
+
+    def _read(self, data: Mapping[str, Any], values: _Values) -> None:
+        self._expanded = self.data = plain(data)
+        self.units = model.read_units(self.data)
+        if values:
+            written = self.data.get("parameters", {})
+            self.data["parameters"] = parameters.override(written, plain(values), self.units)
+        self.scope = model.read_scope(self.data, self.units)
+        #: The bodies of each instance of a repeated unit.
+        self.repeats: Mapping[str, tuple[str, ...]] = {}
+        if "repeat" in self.data:
+            from geombal.design.repeats import expand
+
+            self._expanded, self.repeats = expand(self.data, self.scope)
+        self.file = file = model.read_tables(self._expanded, self.scope)
+        self.mechanism = linkage.build_mechanism(file)
+        self.applied = linkage.applied_loads(file)
+        gravity = file.analysis.gravity if file.analysis else None
+        self.gravity: Array | None = None if gravity is None else np.array(gravity)
+        about = file.analysis.about if file.analysis else (0.0, 0.0, 0.0)
+        #: The point of the ground about which the shaking moment is taken.
+        self.about = linkage.locate(file, GROUND, about, "analysis", "about")
+        for name, weight in file.weights.items():
+            if body := getattr(weight, "body", None):
+                linkage.find_body(file, body, "weights", name, "body")
+
+    @classmethod
+    def from_file(
+        cls,
+        path: str | os.PathLike[str],
+        *,
+        run_scripts: bool = False,
+        parameters: _Values | None = None,
+    ) -> Self:
+        """As `load`, with the parameters in a mapping."""
+        file = Path(path)
+        return cls(read_toml(file), parameters or {}, file, file.absolute().parent, run_scripts)
+
+    @classmethod
+    def from_dict(
+        cls,
+        data: Mapping[str, Any],
+        folder: str | os.PathLike[str] | None = None,
+        run_scripts: bool = False,
+        parameters: _Values | None = None,
+    ) -> Self:
+        """A design from the tables of a design file, as dictionaries. `format` may be left out.
+
+        Tuples and arrays serve as lists. Files are looked for in `folder`, or the current one.
+        """
+        if not isinstance(data, Mapping):
+            raise InputError("a design is a dictionary of its tables. Use load() for a file.")
+        tables = {"format": model.FORMAT, **data}
+        return cls(tables, parameters or {}, None, Path(folder or ".").absolute(), run_scripts)
+
+    def with_parameters(self, /, **values: float | str) -> Self:
+        """The same design with other values of these parameters, in the file's units."""
+        return type(self)(self.data, values, self.path, self.folder, self.run_scripts)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.data, {}, self.path, self.folder, self.run_scripts)
+
+    def __repr__(self) -> str:
+        bodies, joints = len(self.file.bodies), len(self.file.joints)
+        return f"<Design {self.name!r}: {bodies} bodies, {joints} joints>"
+
+    @cached_property
+    def parameters(self) -> dict[str, float]:
+        """Each parameter in the file's units; a speed or the like in the unit written."""
+        return {
+            name: self.parameter_value(name, self.data["parameters"][name])
+            for name in self.scope.parameters
+        }
+
+    def parameter_value(self, name: str, value: float | str) -> float:
+        """A `value` for the parameter `name`, such as "2 in", as `parameters` would give it."""
+        unit = parameters.own_unit(self.data["parameters"][name], self.scope)
+        return parameters.as_number(self.scope.quantity(value), unit, self.units)
+
+    def body(self, name: str) -> Ground:
+        """The table of a body, or of the ground."""
+        return linkage.find_body(self.file, name)
+
+    def points(self, body: str) -> dict[str, Array]:
+        """The points of a body, or of the ground, in its own frame [m], each shape (3,)."""
+        return {name: np.array(point) for name, point in self.body(body).points.items()}
+
+    def locate(self, body: str, place: str | Vector) -> Array:
+        """A named point of a body, or coordinates as they are [m], shape (3,)."""
+        return linkage.locate(self.file, body, place)
+
+    def material(self, body: str) -> Material:
+        """The material of a body's solids. It must have been stated."""
+        if (material := self.body(body).material) is None:
+            key = GROUND if body == GROUND else f"bodies.{body}"
+            raise self.error(f"{key}.material", 'its solids need one. Add material = "steel".')
+        return material
+
+    @cached_property
+    def assembly(self) -> Assembly:
+        """The mechanism put together, on the branch that `[start]` chooses."""
+        with self.blaming():
+            assembly = assemble(self.mechanism)
+        if notes := masses.planar_inertia_notes(self, assembly):
+            return replace(assembly, notes=(*assembly.notes, *notes))
+        return assembly
+
+    @property
+    def parts(self) -> tuple[Part, ...]:
+        """The user's solids, the ground's included."""
+        return self._masses.parts
+
+    @property
+    def bare_inertias(self) -> dict[str, Inertia]:
+        """The share of each moving body's inertia that no part accounts for."""
+        return dict(self._masses.bare)
+
+    @property
+    def inertias(self) -> dict[str, Inertia]:
+        """Each moving body's mass properties in its own frame: numbers and solids together."""
+        inertias = self.bare_inertias
+        for part in self.parts:
+            if part.body != GROUND:
+                inertias[part.body] += part.inertia
+        return inertias
+
+    @cached_property
+    def _masses(self) -> masses.Masses:
+        return masses.weigh(self)
+
+    def error(self, key: str, message: str) -> InputError:
+        """An error that names this design and a key in it, such as "weights.crank.body"."""
+        return InputError(": ".join(filter(None, [self._label, key, message])))
+
+    @contextmanager
+    def blaming(self, key: str = "") -> Iterator[None]:
+        """Put this design's name and `key` before any `InputError` that does not have the name."""
+        try:
+            yield
+        except InputError as error:
+            if str(error).startswith(f"{self._label}: "):
+                raise
+            message = sentence(error, self._expanded) if isinstance(error, KeyedError) else error
+            raise self.error(key, str(message)) from None
+
+    @property
+    def _label(self) -> str:
+        return str(self.path or self.name)
+
+
+def load(
+    path: str | os.PathLike[str], /, *, run_scripts: bool = False, **parameters: float | str
+) -> Design:
+    """Read a design file. Keywords override its parameters: `load(path, crank="2 in")`.
+
+    `run_scripts` lets it run the CadQuery scripts that it names.
+    """
+    return Design.from_file(path, run_scripts=run_scripts, parameters=parameters)

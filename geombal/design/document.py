@@ -1,0 +1,95 @@
+"""Brings a TOML file, or a dictionary from Python, into one plain form."""
+
+import os
+import re
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from geombal.reading import read_text
+from geombal_solver.errors import InputError
+
+MAX_BYTES = 5_000_000
+MAX_DEPTH = 16
+
+_STRING_OR_COMMENT = re.compile(
+    r'''(?s:""".*?"""|\'\'\'.*?\'\'\')|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*'|#.*'''
+)
+_DEEP_KEY = re.compile(rf"(?:\.[ \t]*+[\w-]++[ \t]*+){{{MAX_DEPTH}}}")
+# Three values of which two are whole numbers written as one: [12,5, 0] or [0; 12,5].
+_ITEM = r"[^\s,\[\]]++"
+_DECIMAL_COMMA = re.compile(
+    rf"\[ *+(?:([-+]?\d++,\d++), ++{_ITEM}|{_ITEM}, ++([-+]?\d++,\d++)) *+\]"
+)
+_HINTS = {
+    r"[“”„‘’]": 'Use straight quotes: "',
+    r"\d,\d": "Write decimals with a point, not a comma",
+    r'"[^"]*\\': "Write a path with / between folders, or put it in 'single quotes'",
+    r"[=\[,] *[-+]?\.\d|\d\.(?!\w)": "Write a digit on both sides of a decimal point",
+    r"[=\[,] *(?!true|false)[^\"'\[\]{}=,#]*[A-Za-z°*/%][^\"'=]*(?:$|[,\]}#])": (
+        'Put names, units and arithmetic in quotes, as in "2.5 in" or "a / 2"'
+    ),
+}
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    """The tables of a TOML file. A fault is reported with its line and the likely cause."""
+    text = read_text(path, MAX_BYTES)
+    code = _STRING_OR_COMMENT.sub(lambda found: _blank(found[0]), text)
+    if _DEEP_KEY.search(code):
+        raise InputError(f"{path}: {_too_deep()}")
+    try:
+        data = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path}: {_explain(str(error), text)}") from None
+    except RecursionError:
+        raise InputError(f"{path}: {_too_deep()}") from None
+    except ValueError:
+        raise InputError(f"{path}: a number has thousands of digits. Shorten it.") from None
+    for found in _DECIMAL_COMMA.finditer(code):
+        number = found[1] or found[2]
+        if number.endswith(",0"):
+            continue  # More likely a point with one space missing, such as [0,0, 5].
+        raise InputError(
+            f"{path}: line {code.count(chr(10), 0, found.start()) + 1}: {number} may be one number "
+            f"or two. Write {number.replace(',', '.')}, or put a space after the comma."
+        )
+    return data
+
+
+def _blank(text: str) -> str:
+    return "" if text.startswith("#") else "_" + "\n" * text.count("\n")
+
+
+def _too_deep() -> str:
+    return f"tables and lists are nested more than {MAX_DEPTH} deep. No design needs that."
+
+
+def _explain(message: str, text: str) -> str:
+    found = re.fullmatch(r"(?s)(.*) \(at line (\d+), column \d+\)", message)
+    if not found:
+        return f"this is not valid TOML: {message}. Check that every bracket and quote is closed."
+    line = text.split("\n")[int(found[2]) - 1].strip()[:160]
+    hint = next((hint for pattern, hint in _HINTS.items() if re.search(pattern, line)), None)
+    if re.search(r"twice|overwrite|Duplicate", found[1]):
+        hint = "Give each key and table once"
+    return (
+        f"line {found[2]} is not valid TOML ({found[1][:1].lower()}{found[1][1:100]}): {line[:100]}"
+        f"\n{hint or 'Write key = value, and close every bracket and quote'}."
+    )
+
+
+def plain(value: Any, depth: int = 0) -> Any:
+    """A copy of `value` in dictionaries, lists, text and numbers. Shapes are kept as they are."""
+    if depth > MAX_DEPTH:
+        raise InputError(_too_deep())
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(k): plain(item, depth + 1) for k, item in value.items() if item is not None}
+    if isinstance(value, list | tuple):
+        return [plain(item, depth + 1) for item in value]
+    return os.fspath(value) if isinstance(value, os.PathLike) else value

@@ -1,0 +1,136 @@
+"""What each body weighs: its numbers, and its solids."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from geombal.design.sections.bodies import Body
+from geombal.design.sections.links import LinkSolid
+from geombal_cad.part import Part
+from geombal_solver.arrays import Array
+from geombal_solver.errors import InputError
+from geombal_solver.inertia import Inertia
+from geombal_solver.mechanism import GROUND, Mechanism
+
+if TYPE_CHECKING:
+    from geombal.design import Design
+    from geombal_solver.kinematics import Assembly
+
+
+@dataclass(frozen=True, eq=False)
+class Masses:
+    """The user's `parts`, and for each moving body the `bare` inertia that no part accounts for."""
+
+    parts: tuple[Part, ...]
+    bare: dict[str, Inertia]
+
+
+def weigh(design: "Design") -> Masses:
+    """Build or read every solid of the design."""
+    parts, bare = [], {}
+    for body in (GROUND, *design.file.bodies):
+        own, unseen = _solids(design, body)
+        if table := design.file.bodies.get(body):
+            if table.weighed_mass:
+                own, unseen = _scaled(design, body, own, unseen, table.weighed_mass)
+            bare[body] = unseen + _from_numbers(table, body, design.mechanism)
+        parts += own
+    return Masses(tuple(_named_apart(parts)), bare)
+
+
+def _solids(design: "Design", body: str) -> tuple[list[Part], Inertia]:
+    parts: list[Part] = []
+    unseen = Inertia()
+    for index, solid in enumerate(design.body(body).solids):
+        with design.blaming(f"{_key(body)}.solids[{index + 1}]"):
+            if isinstance(solid, LinkSolid):
+                parts += solid.parts(design, body)
+            else:
+                loaded, inertia = solid.load(design, body)
+                parts += loaded
+                unseen += inertia
+    return parts, unseen
+
+
+def _key(body: str) -> str:
+    return GROUND if body == GROUND else f"bodies.{body}"
+
+
+def _scaled(
+    design: "Design", body: str, parts: list[Part], unseen: Inertia, weighed: float
+) -> tuple[list[Part], Inertia]:
+    computed = unseen.mass + sum(part.inertia.mass for part in parts)
+    with design.blaming(f"{_key(body)}.weighed_mass"):
+        # Any two metals are within this factor; a wrong unit of length or mass is not.
+        if not weighed / 50 < computed < weighed * 50:
+            raise InputError(
+                f"the solids come to {design.units.format(computed, 'mass')}, far from the "
+                f"{design.units.format(weighed, 'mass')} weighed. Check the units and the material."
+            )
+    scale = weighed / computed
+    return [
+        replace(part, material=replace(part.material, density=part.material.density * scale))
+        for part in parts
+    ], unseen * scale
+
+
+def _named_apart(parts: list[Part]) -> Iterator[Part]:
+    taken = set()
+    for part in parts:
+        name, count = part.name, 1
+        while name in taken:
+            count += 1
+            name = f"{part.name}-{count}"
+        taken.add(name)
+        yield part if name == part.name else replace(part, name=name)
+
+
+def _from_numbers(table: Body, body: str, mechanism: Mechanism) -> Inertia:
+    tensor = table.tensor.matrix if table.tensor else None
+    if table.tensor and table.tensor.planar:
+        line = _line_between_balls(body, mechanism)
+        shape = np.diag([0.5, 0.5, 1.0]) if line is None else np.eye(3) - np.outer(line, line)
+        tensor = table.tensor.zz * shape
+    return Inertia.from_center(table.mass, table.center, tensor)
+
+
+def _line_between_balls(body: str, mechanism: Mechanism) -> Array | None:
+    """The direction of a rod that lies across its z, between two ball or universal joints."""
+    joints = [joint for joint in mechanism.joints.values() if body in joint.bodies]
+    if len(joints) != 2 or any(joint.type not in ("spherical", "universal") for joint in joints):
+        return None
+    first, second = (joint.frames[joint.bodies.index(body)].position for joint in joints)
+    length = float(np.linalg.norm(second - first))
+    return (second - first) / length if abs(second[2] - first[2]) < 1e-9 * length else None
+
+
+def planar_inertia_notes(design: "Design", assembly: "Assembly") -> list[str]:
+    """A warning where zz alone was given for a body that also turns about other axes."""
+    from geombal_solver.kinematics import solve_motion
+
+    mechanism = assembly.mechanism
+    if all(
+        joint.type in ("revolute", "cylindrical")
+        and all(abs(frame.axis[2]) > 1 - 1e-12 for frame in joint.frames)
+        for joint in mechanism.joints.values()
+    ):
+        return []
+    planar = [
+        name
+        for name, body in design.file.bodies.items()
+        if body.tensor and body.tensor.planar and _line_between_balls(name, mechanism) is None
+    ]
+    if not planar:
+        return []
+    try:
+        motion = solve_motion(assembly)
+    except InputError:  # Whoever needs the motion will report it.
+        return []
+    tilting = [name for name in planar if np.ptp(motion.rotation(name)[..., 2], 0).max() > 0.01]
+    return [
+        f"The inertia of {name} is given about its z only, but it turns about other axes too. "
+        "geombal took xx = yy = zz / 2, as for a disc. Give xx, yy and zz to be exact."
+        for name in tilting
+    ]
