@@ -1,0 +1,139 @@
+"""A part's surface as triangles in a tree of boxes."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from geombal_cad.clearance.search import Tree, enclose_rings
+from geombal_cad.meshing import tessellate
+from geombal_solver.arrays import Array, Indices
+from geombal_solver.pose import Pose
+
+if TYPE_CHECKING:
+    import cadquery as cq
+
+#: How far a facet may lie from the true surface [mm], and the same as a share of a large part.
+SAG = 0.02
+_RELATIVE_SAG = 2e-5
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    """`vertices` (v, 3) [mm] from `center`, and outward `faces` (f, 3), true to `sag` [mm]."""
+
+    vertices: Array
+    faces: Indices
+    center: Array
+    sag: float
+
+    @classmethod
+    def from_shape(cls, shape: "cq.Shape") -> Self:
+        """The facets of a solid."""
+        corners = np.array([vertex.toTuple() for vertex in shape.Vertices()] or [(0.0, 0.0, 0.0)])
+        sag = max(SAG, _RELATIVE_SAG * float(np.linalg.norm(np.ptp(corners, axis=0))))
+        mesh = tessellate(shape, sag, angle=0.8)
+        vertices, faces = np.asarray(mesh.vertices, float), np.asarray(mesh.faces, np.int64)
+        center = (vertices.min(axis=0) + vertices.max(axis=0)) / 2
+        vertices = vertices - center
+        if np.linalg.det(vertices[faces]).sum() < 0:
+            faces = faces[:, ::-1]
+        return cls(vertices, faces, center, sag)
+
+    @cached_property
+    def radius(self) -> float:
+        """The furthest vertex from the centre [mm]."""
+        return float(np.linalg.norm(self.vertices, axis=1).max())
+
+    @cached_property
+    def core(self) -> "Surface":
+        """The surface moved inwards by its sag. The cores of parts that only touch stay apart."""
+        a, b, c = np.moveaxis(self.vertices[self.faces], 1, 0)
+        normals = np.cross(b - a, c - a)
+        areas = np.linalg.norm(normals, axis=1, keepdims=True)
+        normals = np.where(areas > 1e-10, normals / np.maximum(areas, 1e-10), 0.0)
+        # Each vertex goes to where the offset planes of its facets meet, in least squares.
+        planes, sums = np.zeros((len(self.vertices), 3, 3)), np.zeros_like(self.vertices)
+        for corner in self.faces.T:
+            np.add.at(planes, corner, normals[:, :, None] * normals[:, None, :])
+            np.add.at(sums, corner, normals)
+        shifts = np.linalg.solve(planes + 1e-3 * np.eye(3), sums[:, :, None])[:, :, 0]
+        return Surface(self.vertices - self.sag * shifts, self.faces, self.center, self.sag)
+
+    @cached_property
+    def landmarks(self) -> Array:
+        """One vertex of each connected shell [mm], shape (shells, 3)."""
+        ends = self.faces[:, :2].ravel(), self.faces[:, 1:].ravel()
+        graph = coo_array((np.ones(len(ends[0])), ends), shape=(len(self.vertices),) * 2)
+        shells = connected_components(graph, directed=False)[1][self.faces[:, 0]]
+        return self.vertices[self.faces[np.unique(shells, return_index=True)[1], 0]]
+
+    def contains(self, point: Array) -> bool:
+        """Whether `point` [mm] is in the material, by the solid angle of the surface around it."""
+        if (np.abs(point) > self._nodes[0][0, 1] + np.abs(self._nodes[0][0, 0])).any():
+            return False
+        rays = self.vertices - point
+        a, b, c = np.moveaxis((rays / np.linalg.norm(rays, axis=1)[:, None])[self.faces], 1, 0)
+        halves = np.arctan2((a * np.cross(b, c)).sum(1), 1 + (a * b + b * c + c * a).sum(1))
+        return bool(halves.sum() > np.pi)
+
+    def tree(self, axis: tuple[Array, Array] | None) -> Tree:
+        """The nodes, each with the ring that it sweeps about `axis` (a point and a direction).
+
+        A ring is its least radius and height, then its greatest; all zero if there is no axis.
+        """
+        rows, children = self._nodes
+        rings = np.zeros((len(rows), 4))
+        if axis is not None:
+            corners = Pose.from_axis(*axis).inverse().apply(rows[children < 0])
+            flat, heights = corners[:, :, 0] + 1j * corners[:, :, 1], corners[:, :, 2]
+            rings[children < 0] = np.column_stack(
+                [_least_radii(flat), heights.min(1), np.abs(flat).max(1), heights.max(1)]
+            )
+            enclose_rings(rings, children)
+        return rows, children, rings
+
+    @cached_property
+    def _nodes(self) -> tuple[Array, Indices]:
+        """Rows (nodes, 3, 3), and each node's first child, which its second follows.
+
+        A leaf has the child -1, and its triangle's corners as rows. Any other node has its box's
+        centre and half sizes.
+        """
+        triangles = self.vertices[self.faces]
+        levels, children, total = [], [], 0
+        counts = np.array([len(triangles)])
+        while len(counts):
+            starts = np.cumsum(counts) - counts
+            low = np.minimum.reduceat(triangles.min(axis=1), starts)
+            high = np.maximum.reduceat(triangles.max(axis=1), starts)
+            boxes = np.stack([(high + low) / 2, (high - low) / 2, low], axis=1)
+            splits = counts > 1
+            levels.append(np.where(splits[:, None, None], boxes, triangles[starts]))
+            total += len(counts)
+            children.append(np.where(splits, total + 2 * (np.cumsum(splits) - 1), -1))
+            triangles = _sorted_in_groups(triangles, counts)[np.repeat(splits, counts)]
+            counts = np.column_stack([counts // 2, counts - counts // 2])[splits].ravel()
+        return np.concatenate(levels), np.concatenate(children).astype(np.int64)
+
+
+def _least_radii(corners: NDArray[np.complex128]) -> Array:
+    """The distance from the origin to each plane triangle, shape (n, 3) to (n,)."""
+    edges = np.roll(corners, -1, axis=1) - corners
+    products = -corners * edges.conj()
+    along = np.clip(products.real / np.maximum(np.abs(edges) ** 2, 1e-30), 0, 1)
+    around = (products.imag > 1e-9).all(axis=1) | (products.imag < -1e-9).all(axis=1)
+    return np.where(around, 0.0, np.abs(corners + along * edges).min(axis=1))
+
+
+def _sorted_in_groups(triangles: Array, counts: Indices) -> Array:
+    """Sorts each run of `counts` triangles along the axis on which their centres spread most."""
+    starts, groups = np.cumsum(counts) - counts, np.repeat(np.arange(len(counts)), counts)
+    centers = triangles.min(axis=1) + triangles.max(axis=1)
+    spread = np.maximum.reduceat(centers, starts) - np.minimum.reduceat(centers, starts)
+    keys = centers[np.arange(len(centers)), spread.argmax(axis=1)[groups]]
+    return triangles[np.lexsort((keys, groups))]

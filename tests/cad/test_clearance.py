@@ -1,0 +1,161 @@
+"""Gaps through a cycle, against closed forms and against the kernel's exact distance."""
+
+import cadquery as cq
+import numpy as np
+import pytest
+import shapely
+from pytest import approx
+from scipy.optimize import minimize_scalar
+from scipy.spatial.transform import Rotation
+
+from geombal_cad.clearance import find_gaps, free_outline
+from geombal_cad.materials import MATERIALS
+from geombal_cad.part import Part
+from geombal_solver.pose import Pose
+
+TURN = 2 * np.pi
+
+
+def part(name, body, shape):
+    solid = shape.val() if isinstance(shape, cq.Workplane) else shape
+    return Part(name, body, "link", solid, MATERIALS["steel"])
+
+
+def box(size, center):
+    return cq.Workplane().box(*size).translate(center)
+
+
+def cylinder(radius, low, high, x=0.0, y=0.0):
+    return cq.Workplane(origin=(x, y, low)).circle(radius).extrude(high - low)
+
+
+def spinning(**bodies):
+    """Each body turns at a ratio about an axis through its origin [mm]."""
+
+    def placements(angles):
+        return {
+            name: (
+                Rotation.from_rotvec(np.outer(ratio * angles, axis)).as_matrix(),
+                np.tile(np.array(origin) / 1000, (len(angles), 1)),
+            )
+            for name, (ratio, axis, origin) in {"ground": (0, Z, (0, 0, 0)), **bodies}.items()
+        }
+
+    return placements
+
+
+Z = (0.0, 0.0, 1.0)
+CRANK = spinning(crank=(1, Z, (0, 0, 0)))
+
+
+def gaps(moving, fixed, body="ground", **options):
+    return find_gaps([part("a", "crank", moving)], [part("b", body, fixed)], CRANK, TURN, **options)
+
+
+def test_the_least_gap_and_its_angle_are_those_of_the_closed_form():
+    post = cylinder(5, -20, 20, 70 * np.cos(2.0), 70 * np.sin(2.0))
+    [gap] = gaps(cylinder(12, 0, 10, 50), post)
+    assert (gap.first, gap.second, gap.collides) == ("a", "b", False)
+    assert gap.distance == approx(0.003, abs=8e-5)
+    assert gap.angle == approx(2.0, abs=0.03)
+
+
+@pytest.mark.parametrize("angle", [0.0031, 1.2345, 6.2801])
+def test_a_blade_cannot_slip_past_a_wire_between_samples(angle):
+    wire = cylinder(0.05, -5, 5, 400 * np.cos(angle), 400 * np.sin(angle))
+    [gap] = gaps(box((20, 0.1, 4), (400, 0, 0)), wire)
+    assert gap.collides
+    assert gap.angle == approx(angle, abs=1e-3)
+
+
+@pytest.mark.parametrize("body", ["ground", "crank"])
+def test_a_part_wholly_inside_another_collides(body):
+    small, large = box((4, 4, 4), (10, 0, 0)), box((80, 80, 80), (0, 0, 0))
+    assert gaps(small, large, body)[0].collides
+    assert gaps(large, small, body)[0].collides
+
+
+def test_a_part_in_a_closed_void_is_clear():
+    housing = box((80, 80, 80), (0, 0, 0)).cut(box((60, 60, 10), (0, 0, 0)))
+    [gap] = gaps(box((4, 4, 4), (10, 0, 0)), housing)
+    assert not gap.collides
+    assert gap.distance == approx(0.003, abs=4e-5)
+
+
+@pytest.mark.parametrize("radius", [1.5, 10, 150])
+@pytest.mark.parametrize("play", [0, 0.01, 0.3, -0.08])
+@pytest.mark.parametrize("body", ["ground", "crank"])
+def test_a_hub_on_its_shaft_collides_only_if_the_bore_is_too_small(radius, play, body):
+    hub = cylinder(2 * radius, 0, 10).cut(cylinder(radius + play, 0, 10))
+    found = gaps(hub, cylinder(radius, -20, 30).rotate((0, 0, 0), Z, 17), body)
+    assert any(gap.collides for gap in found) == (play < 0)
+    if body == "ground":
+        assert found[0].distance == approx(max(play, 0) / 1000, abs=5e-5)
+
+
+def test_twins_in_one_place_collide():
+    assert gaps(box((9, 8, 7), (5, 0, 0)), box((9, 8, 7), (5, 0, 0)), "crank")[0].collides
+
+
+def test_rolling_contact_is_a_collision_unless_it_is_designed():
+    wheels = spinning(left=(1, Z, (0, 0, 0)), right=(-2, Z, (30, 0, 0)))
+    parts = [part("a", "left", cylinder(20, 0, 5)), part("b", "right", cylinder(10, 0, 5))]
+    assert find_gaps(parts, [], wheels, TURN)[0].collides
+    assert find_gaps(parts, [], wheels, TURN, touching=[("b", "a")]) == []
+    parts[1] = part("b", "right", cylinder(10, 0, 5, x=0.2))
+    assert find_gaps(parts, [], wheels, TURN, touching=[("b", "a")])[0].collides
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_spatial_gaps_agree_with_the_kernels_distance(seed):
+    random = np.random.default_rng(seed)
+    axes = Rotation.random(2, rng=random).apply(Z)
+    placements = spinning(left=(1, axes[0], (0, 0, 0)), right=(-2, axes[1], (75, 0, 0)))
+    parts = [
+        part("a", "left", box((30, 8, 5), tuple(random.uniform(-12, 12, 3)))),
+        part("b", "right", box((4, 25, 9), tuple(random.uniform(-12, 12, 3)))),
+    ]
+
+    def exact(angle):
+        shapes = []
+        for one in parts:
+            rotation, position = (each[0] for each in placements(np.array([angle]))[one.body])
+            plane = cq.Plane(tuple(1000 * position), tuple(rotation[:, 0]), tuple(rotation[:, 2]))
+            shapes.append(one.shape.moved(cq.Location(plane)))
+        return shapes[0].distance(shapes[1])
+
+    rough = min(np.linspace(0, TURN, 90), key=exact)
+    least = minimize_scalar(exact, bounds=(rough - 0.08, rough + 0.08)).fun
+    [gap] = find_gaps(parts, [], placements, TURN)
+    assert least - 0.005 <= 1000 * gap.distance <= 1.0102 * least + 0.01
+    assert exact(gap.angle) == approx(1000 * gap.distance, abs=0.01)
+
+
+def test_a_post_sweeps_a_ring_out_of_the_cranks_free_space():
+    parts = [
+        part("post", "ground", cylinder(5, 8, 30, 50)),
+        part("wall", "ground", box((200, 200, 5), (0, 0, -4.5))),
+        part("shaft", "crank", cylinder(6, -20, 20)),
+        part("arm", "crank", box((60, 10, 2), (0, 0, -1))),
+    ]
+    disc = shapely.Point(0, 0).buffer(0.08, quad_segs=64)
+    free = free_outline(disc, "crank", (0, 0.01), parts, CRANK, TURN, 0.002)
+    inner, outer = sorted(free.geoms, key=lambda region: region.area)
+    origin = shapely.Point(0, 0)
+    assert 0.0425 < origin.distance(inner.exterior) <= origin.hausdorff_distance(inner) < 0.043
+    assert origin.distance(inner) == approx(0.006, abs=1.5e-4)
+    assert 0.057 < origin.distance(outer) < 0.0575
+
+
+def test_the_free_outline_in_a_tilted_frame_keeps_its_margin_in_spatial_motion():
+    placements = spinning(crank=(1, Z, (0, 0, 0)), arm=(1, (0.6, 0, 0.8), (60, 0, 0)))
+    arm = part("arm", "arm", box((50, 6, 6), (0, 0, 0)))
+    frame = Pose.from_axis((0, 0, 0.002), (0, 0.1, 1))
+    disc = shapely.Point(0, 0).buffer(0.05)
+    free = free_outline(disc, "crank", (-0.003, 0.003), [arm], placements, TURN, 0.002, frame)
+    assert 0.5 * disc.area < free.area < disc.area
+    outline = 1000 * shapely.get_coordinates(free.simplify(2e-5).exterior)[:-1]
+    plane = cq.Plane((0, 0, 2), tuple(frame.rotation[:, 0]), tuple(frame.axis))
+    plate = cq.Workplane(plane).polyline(outline.tolist()).close().extrude(3, both=True)
+    [gap] = find_gaps([part("plate", "crank", plate)], [arm], placements, TURN)
+    assert 0.002 <= gap.distance < 0.003
