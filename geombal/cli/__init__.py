@@ -22,6 +22,7 @@ from geombal.cli import (
     verify,
 )
 from geombal.cli.common import say, tell
+from geombal_cad.system_libraries import naming_missing_libraries
 from geombal_solver.errors import GoalError, InputError
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
@@ -60,7 +61,8 @@ def _start(
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status. An error is a sentence on standard error."""
     try:
-        app(arguments, prog_name="geombal")
+        with naming_missing_libraries():
+            app(arguments, prog_name="geombal")
     except SystemExit as end:
         return int(end.code or 0)
     except KeyboardInterrupt:

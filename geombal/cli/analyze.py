@@ -1,6 +1,34 @@
-"""The analyze command."""
+"""`geombal analyze`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from geombal.cli import common
 
 
-def command() -> None:
-    """Not built yet."""
-    raise NotImplementedError
+def command(
+    file: common.DesignArgument,
+    out: Annotated[
+        Path | None,
+        typer.Option("--out", metavar="DIR", help="Also write the report and cycle data here."),
+    ] = None,
+    settings: common.SetOption = None,
+    run_scripts: common.ScriptsOption = False,
+    as_json: common.JsonOption = False,
+) -> None:
+    """Work out the loads of a design as it stands."""
+    design = common.load_design(file, settings, run_scripts)
+
+    from geombal.pipeline.analysis import analyze
+    from geombal.pipeline.summary import result_tables
+
+    with common.working(f"Analysing {design.name}"):
+        analysis = analyze(design)
+        result = analysis.to_dict()
+        if out is not None:
+            analysis.export(out)
+    common.show(result, result_tables(result, design.units), as_json)
+    if out is not None and not as_json:
+        common.say_where(out)

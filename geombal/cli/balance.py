@@ -1,6 +1,29 @@
-"""The balance command."""
+"""`geombal balance`."""
+
+from geombal.cli import common
 
 
-def command() -> None:
-    """Not built yet."""
-    raise NotImplementedError
+def command(
+    file: common.DesignArgument,
+    out: common.OutOption = common.DEFAULT_OUT,
+    settings: common.SetOption = None,
+    run_scripts: common.ScriptsOption = False,
+    as_json: common.JsonOption = False,
+) -> None:
+    """Design the weights and cam, write them, and verify them."""
+    design = common.load_design(file, settings, run_scripts)
+
+    from geombal.output import check_folder
+    from geombal.pipeline.balancing import balance
+    from geombal.pipeline.verification import CheckError
+
+    check_folder(out)
+    with common.working(f"Balancing {design.name}"):
+        try:
+            verification = balance(design).export(out)
+        except CheckError as error:
+            verification = error.verification
+    common.show(verification.to_dict(), verification.tables(), as_json)
+    if not as_json:
+        common.say_where(out)
+    verification.require_passed()

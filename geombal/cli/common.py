@@ -58,6 +58,11 @@ def show(result: Mapping[str, Any], tables: Iterable[Table], as_json: bool) -> N
             print_table(table)
 
 
+def say_where(folder: Path) -> None:
+    """Point the user to the files that were written."""
+    say(f"The files are in {folder}. Open {folder / 'report.html'} in a browser.")
+
+
 def say(message: str) -> None:
     """Print plain text on standard output. Not for use with `--json`."""
     print(printable(message, sys.stdout), flush=True)

@@ -1,6 +1,10 @@
-"""The schema command."""
+"""`geombal schema`."""
+
+from geombal.cli import common
 
 
 def command() -> None:
-    """Not built yet."""
-    raise NotImplementedError
+    """Print the JSON Schema of design files, for editors."""
+    from geombal.design.schema import design_schema
+
+    common.show(design_schema(), [], as_json=True)

@@ -17,6 +17,7 @@ from geombal.design.fields import KeyedError, Vector
 from geombal.design.sections.bodies import Ground
 from geombal_cad.materials import Material
 from geombal_cad.part import Part
+from geombal_cad.system_libraries import naming_missing_libraries
 from geombal_solver.arrays import Array
 from geombal_solver.errors import InputError
 from geombal_solver.inertia import Inertia
@@ -179,9 +180,15 @@ class Design:
                 inertias[part.body] += part.inertia
         return inertias
 
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What the user should know about the solids that were read."""
+        return tuple(dict.fromkeys(n for p in self.parts for n in p.details.get("notes", ())))
+
     @cached_property
     def _masses(self) -> masses.Masses:
-        return masses.weigh(self)
+        with naming_missing_libraries():
+            return masses.weigh(self)
 
     def error(self, key: str, message: str) -> InputError:
         """An error that names this design and a key in it, such as "weights.crank.body"."""
