@@ -33,6 +33,11 @@ class Part:
     details: Mapping[str, Any] = field(default_factory=dict)
     drawings: Mapping[str, Callable[[Path], None]] = field(default_factory=dict)
 
+    @property
+    def is_new(self) -> bool:
+        """Whether geombal adds this part to the machine. An "equivalent" stands for numbers."""
+        return self.role not in ("link", "equivalent")
+
     @cached_property
     def inertia(self) -> Inertia:
         """Mass properties in the body's frame, SI, from B-rep integration."""

@@ -49,3 +49,7 @@ class Check:
     passed: bool
     message: str
     details: Mapping[str, Any] = field(default_factory=dict)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The finding as JSON."""
+        return {"name": self.name, "passed": bool(self.passed), "message": self.message}

@@ -61,10 +61,10 @@ def stephenson():
         "C": pin("link", [0.11], "plate", [0]),
         "E": pin("plate", (0.06, 0.05), "upper", [0.09]),
         "F": pin("ground", (0.185, 0.14), "upper", [0]),
-        "G": pin("plate", (0.08, -0.03), "lower", [0.08]),
-        "H": pin("ground", (0.205, -0.11), "lower", [0]),
+        "G": pin("plate", (0.14, -0.03), "lower", [0.08]),
+        "H": pin("ground", (0.265, -0.11), "lower", [0]),
     }
-    return build(joints, [hint("plate", [0], (0.125, 0)), hint("lower", [0.08], (0.205, -0.03))])
+    return build(joints, [hint("plate", [0], (0.125, 0)), hint("lower", [0.08], (0.265, -0.03))])
 
 
 def bennett():
