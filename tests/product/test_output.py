@@ -1,0 +1,93 @@
+"""Output is whole or absent, stays in its folder, and spares the user's files."""
+
+import csv
+from pathlib import Path
+
+import pytest
+
+from geombal import InputError
+from geombal.output import MANIFEST, output_folder, write_csv, write_new
+
+
+def write(folder, prune=False, **files):
+    with output_folder(folder, prune=prune) as out:
+        for name, text in files.items():
+            out.path(name).write_text(text, encoding="utf-8")
+
+
+def contents(folder):
+    return {f.name: f.read_text("utf-8") for f in folder.iterdir() if f.name != MANIFEST}
+
+
+def test_a_second_run_replaces_its_own_files_and_prunes_only_those(tmp_path):
+    write(tmp_path, a="1", b="1", c="1")
+    (tmp_path / "c").write_text("edited")
+    (tmp_path / "mine").write_text("mine")
+    write(tmp_path, prune=True, a="2")
+    assert contents(tmp_path) == {"a": "2", "c": "edited", "mine": "mine"}
+
+
+@pytest.mark.parametrize(("name", "why"), [("b", "was changed"), ("c", "is not geombal's")])
+def test_nothing_is_written_if_a_users_file_is_in_the_way(tmp_path, name, why):
+    write(tmp_path, a="1", b="1")
+    (tmp_path / name).write_text("mine")
+    before = contents(tmp_path)
+    with pytest.raises(InputError, match=why):
+        write(tmp_path, a="2", b="2", c="2")
+    assert contents(tmp_path) == before
+
+
+def test_an_interrupted_run_leaves_no_trace(tmp_path):
+    with pytest.raises(KeyboardInterrupt), output_folder(tmp_path / "new" / "deep") as out:
+        out.path("a").write_text("half")
+        raise KeyboardInterrupt
+    assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize("failing", range(7))
+def test_a_move_that_fails_is_undone_with_all_before_it(tmp_path, monkeypatch, failing):
+    write(tmp_path, a="1", b="1")
+    replace, count = Path.replace, iter(range(99))
+
+    def locked(self, target):
+        if next(count) == failing:
+            raise PermissionError(13, "in use")
+        return replace(self, target)
+
+    monkeypatch.setattr(Path, "replace", locked)
+    with pytest.raises(InputError, match="in use"):
+        write(tmp_path, a="2", b="2", c="2")
+    assert contents(tmp_path) == {"a": "1", "b": "1"}
+    write(tmp_path, a="3", b="3")
+
+
+def test_any_name_becomes_one_new_file_inside_the_folder(tmp_path):
+    names = ["../up", "/root", "C:\\x", "a/b", "a:b", "A_B", "CON", "nul.x", "", "..", "é" * 400]
+    with output_folder(tmp_path / "out") as out:
+        for name in names:
+            out.path(f"{name}.step").write_text(name, encoding="utf-8")
+    written = contents(tmp_path / "out")
+    assert [file.name for file in tmp_path.iterdir()] == ["out"]
+    assert sorted(written.values()) == sorted(names)
+    assert len({name.casefold() for name in written}) == len(names)
+    assert all(name.endswith(".step") for name in written)
+    assert not {"CON.step", "nul.x.step"} & set(written)
+
+
+def test_a_file_is_not_taken_for_a_folder(tmp_path):
+    (tmp_path / "a").write_text("mine")
+    with pytest.raises(InputError, match="not a folder"):
+        write(tmp_path / "a" / "b", c="1")
+
+
+def test_a_new_file_never_replaces_one(tmp_path):
+    write_new(tmp_path / "a", "1°")
+    with pytest.raises(InputError, match="exists"):
+        write_new(tmp_path / "a", "2")
+    assert contents(tmp_path) == {"a": "1°"}
+
+
+def test_no_cell_of_a_csv_is_a_formula(tmp_path):
+    write_csv(tmp_path / "a.csv", ["=1+1", "b"], [["@x", -1.5], ["-2", "-a"]])
+    with (tmp_path / "a.csv").open(newline="") as stream:
+        assert list(csv.reader(stream)) == [["'=1+1", "b"], ["'@x", "-1.5"], ["-2", "'-a"]]
