@@ -19,7 +19,12 @@ _OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}, "_nrt": False, "no
 
 def inlined(function: Function) -> Function:
     """Compile a function that only other compiled functions call."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, **_OPTIONS}
+    options = {
+        "forceinline": True,
+        "no_cpython_wrapper": True,
+        "no_cfunc_wrapper": True,
+        **_OPTIONS,
+    }
     return cast(Function, numba.njit(**options)(function))
 
 

@@ -11,7 +11,6 @@ from geombal_solver.errors import InputError
 from geombal_solver.kinematics.cycle import CHANGE_WINDOW, Cycle, trace_cycle
 from geombal_solver.kinematics.diagnosis import closure_error, freedom_error, is_regular
 from geombal_solver.kinematics.equations import (
-    PLANAR,
     Layout,
     System,
     Work,
@@ -139,7 +138,7 @@ def _complete(layout: Layout, state: Array, angle: float) -> Assembly:
             "another, set start_angle in [drive], and give [start] at that angle."
         )
     flat = planar_pairs(layout, layout.poses(state))
-    system = spatial if flat is None else layout.pack(flat, PLANAR)
+    system = spatial if flat is None else layout.pack(flat, planar=True)
     return Assembly(layout, poses, spins, spatial, system, state, angle, tuple(notes))
 
 
@@ -150,7 +149,7 @@ def _follow(layout: Layout, near: Assembly) -> Assembly:
         raise InputError("with these dimensions the bearings of a shaft are no longer in line.")
     state, work, done, step = near.state.copy(), Work.of(new), 0.0, 1.0
     settle(old, work, state, near.angle, 1.0)
-    firmness = work.pivots.prod(axis=1)
+    firmness = work.pivots.reshape(-1, 6).prod(axis=1)
     while done < 1:
         share, trial = min(1.0, done + step), state.copy()
         between = new._replace(
@@ -159,11 +158,16 @@ def _follow(layout: Layout, near: Assembly) -> Assembly:
             laws=old.laws + share * (new.laws - old.laws),
         )
         gap = settle(between, work, trial, near.angle, 1e-10)
-        change = np.abs(np.log(work.pivots.prod(axis=1) / firmness)).max()
+        change = np.abs(np.log(work.pivots.reshape(-1, 6).prod(axis=1) / firmness)).max()
         # Half-way, redundant joints may disagree a little; at the end they may not.
         closes = gap < (CLOSED if share == 1 else 1e-2)
         if closes and change < 0.7 and np.abs(trial - state)[:, :VELOCITY].max() < 0.15:
-            state, firmness, done, step = trial, work.pivots.prod(axis=1), share, 2 * (share - done)
+            state, firmness, done, step = (
+                trial,
+                work.pivots.reshape(-1, 6).prod(axis=1),
+                share,
+                2 * (share - done),
+            )
         elif (step := (share - done) / 2) < 2e-4:
             raise InputError(
                 "with these dimensions the mechanism cannot close on the branch that it was on."

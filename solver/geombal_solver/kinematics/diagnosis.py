@@ -6,8 +6,6 @@ from geombal_solver.arrays import Array
 from geombal_solver.errors import InputError
 from geombal_solver.kinematics.cycle import Path, too_sharp
 from geombal_solver.kinematics.equations import (
-    BODY_A,
-    BODY_B,
     END_ROW,
     FIRST_ROW,
     POINTS,
@@ -32,25 +30,17 @@ def is_regular(system: System, state: Array, angle: float) -> bool:
     return True
 
 
-def dense_jacobian(system: System, work: Work) -> Array:
-    """The Jacobian that `work` holds, shape (rows, bodies, dofs), without the ground."""
-    n = len(system.dofs)
-    dense = np.zeros((len(work.jacobian), len(work.values), n))
-    for a, b, first, end in system.pairs[:, [BODY_A, BODY_B, FIRST_ROW, END_ROW]]:
-        dense[first:end, a] = work.jacobian[first:end, :n]
-        dense[first:end, b] = work.jacobian[first:end, n:]
-    return dense[:, :-1]
-
-
 def freedom_error(layout: Layout, system: System, state: Array, angle: float) -> InputError:
     """The error for a mechanism that can still move with its drive held."""
     work = Work.of(system)
     settle(system, work, state, angle, 1e-10)
-    jacobian = dense_jacobian(system, work)
+    jacobian = np.zeros((len(work.residual), *work.values.shape))
+    for first, end, tile, node in system.tiles:
+        jacobian[first:end, node] = work.jacobian[4 * first + tile : 4 * end : 4]
     flat = jacobian.reshape(len(jacobian), -1)
     values, vectors = np.linalg.eigh(flat.T @ flat)
     count = max(1, int(np.count_nonzero(values < 1e-10)))
-    motion = np.abs(vectors[:, :count]).reshape(jacobian.shape[1], -1).max(axis=1)
+    motion = np.abs(vectors[:, :count]).reshape(len(state) - 1, -1).max(axis=1)
     loose = [body for body in layout.mechanism.bodies if motion[layout.index[body]] > 1e-5]
     freedoms = "1 degree of freedom is" if count == 1 else f"{count} degrees of freedom are"
     return InputError(

@@ -7,7 +7,8 @@ or else sets an angle. Redundant equations do no harm: they are solved by least 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
+from itertools import combinations_with_replacement
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -22,8 +23,7 @@ from geombal_solver.pose import Pose, skew
 # by a joint, or no spin about an idle axis.
 POINTS, DIRECTIONS, DRIVEN, HELD, IDLE = range(5)
 # The columns of `System.pairs`.
-KIND, BODY_A, BODY_B, CARRIER, BLOCK, JOINT, LAW, FIRST_ROW, END_ROW = range(9)
-SPATIAL, PLANAR = (0, 1, 2, 3, 4, 5), (0, 1, 5)
+KIND, BODY_A, BODY_B, CARRIER, JOINT, LAW, FIRST_ROW, END_ROW = range(8)
 _AXES, _ZERO = np.eye(3), np.zeros(3)
 
 
@@ -40,37 +40,62 @@ class Pair(NamedTuple):
 
 
 class System(NamedTuple):
-    """The equations as arrays. `dofs` picks the parts of a twist (v, ω) that may be non-zero."""
+    """The equations as arrays.
 
-    dofs: tuple[int, ...]
+    The unknowns come in *nodes* of three: a planar body has one, (vx, vy, ωz), and a spatial body
+    two, v and ω. A row of the Jacobian has a *tile* of three for each node of its two bodies.
+    """
+
+    planar: bool
     pairs: Table
     ends: Array  # (pairs, 6): a and b, from their bodies' anchors, in units of the size
     directions: Array  # (rows, 3)
     laws: NDArray[np.complex128]  # (driven joints, 1 + harmonics): ratio + i·phase comes first
+    tiles: Table  # those that are not zero: first row, end row, tile, node
+    products: Table  # the terms of JᵀJ: first row, end row, tile, tile, block
     pattern: Pattern
 
 
 class Work(NamedTuple):
-    """Scratch arrays of one solve. Rows for the ground come last, and soak up its terms."""
+    """Scratch arrays of one solve."""
 
-    jacobian: Array  # (rows, 2·dofs): body a, then body b
+    jacobian: Array  # (4·rows, 3): tiles for a's v and ω, then b's; a planar body uses the first
     residual: Array  # (rows,)
     arms: Array  # (pairs, 6): a and b in the ground's axes
-    blocks: Array
-    pivots: Array
-    values: Array  # (bodies + 1, dofs)
+    blocks: Array  # (blocks, 9)
+    pivots: Array  # (nodes, 3)
+    values: Array  # (nodes, 3)
 
     @classmethod
     def of(cls, system: System) -> Self:
-        n, rows, bodies = len(system.dofs), len(system.directions), len(system.pattern.starts) - 1
+        rows, nodes = len(system.directions), len(system.pattern.starts) - 1
         return cls(
-            np.empty((rows, 2 * n)),
+            np.zeros((4 * rows, 3)),
             np.empty(rows),
             np.empty((len(system.pairs), 6)),
-            np.empty((len(system.pattern.rows), n * n)),
-            np.empty((bodies, n)),
-            np.zeros((bodies + 1, n)),
+            np.empty((len(system.pattern.rows), 9)),
+            np.empty((nodes, 3)),
+            np.empty((nodes, 3)),
         )
+
+
+@lru_cache(maxsize=16)
+def _sparsity(
+    pairs: tuple[tuple[int, ...], ...], bodies: int, planar: bool
+) -> tuple[Table, Table, Pattern]:
+    """The tiles, products and pattern of a `System`."""
+    width, tiles, products = 1 if planar else 2, [], []
+    for pair in pairs:
+        parts = (0,) if planar else (0, 1) if pair[KIND] == POINTS else (1,)
+        ends = [(0, pair[BODY_A]), (2, pair[BODY_B])]
+        nodes = sorted((width * b + k, side + k) for side, b in ends if b < bodies for k in parts)
+        rows = pair[FIRST_ROW], pair[END_ROW]
+        tiles += [(*rows, tile, node) for node, tile in nodes]
+        for (low, right), (high, left) in combinations_with_replacement(nodes, 2):
+            products.append((*rows, left, right, high, low))
+    pattern, blocks = find_pattern(width * bodies, {(i, j) for *_, i, j in products if i != j})
+    terms = [(*term, blocks[i, j]) for *term, i, j in products]
+    return np.array(tiles, np.uint32), np.array(terms, np.uint32), pattern
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,29 +131,22 @@ class Layout:
         """Each driven joint's angle against the drive's, the drive first."""
         return {self.mechanism.drive: Gearing(1.0), **self.mechanism.gearings}
 
-    @cached_property
-    def _blocks(self) -> tuple[Pattern, dict[tuple[int, int], int]]:
-        bodies = [joint.bodies for joint in self.mechanism.joints.values()]
-        edges = [(self.index[a], self.index[b]) for a, b in bodies]
-        return find_pattern(len(self.mechanism.bodies), edges)
-
     def poses(self, state: Array) -> dict[str, Pose]:
         """Where each body's frame stands in one `state`, the ground's included."""
         rotations = state[:, :9].reshape(-1, 3, 3).copy()
         origins = state[:, 9:12] * self.size - np.einsum("bij,bj->bi", rotations, self.anchors)
         return {body: Pose(rotations[k], origins[k]) for body, k in self.index.items()}
 
-    def pack(self, pairs: Sequence[Pair], dofs: tuple[int, ...] = SPATIAL) -> System:
+    def pack(self, pairs: Sequence[Pair], planar: bool = False) -> System:
         """The arrays for `pairs`."""
-        pattern, blocks = self._blocks
         joints = {name: k for k, name in enumerate(self.mechanism.joints)}
         laws = {name: k for k, name in enumerate(self.laws)}
         rows, first = [], 0
         for pair in pairs:
             a, b = (self.index[body] for body in pair.bodies)
-            block, end = blocks.get((max(a, b), min(a, b)), 0), first + len(pair.directions)
+            end = first + len(pair.directions)
             joint, law = joints.get(pair.joint or "", 0), laws.get(pair.joint or "", 0)
-            rows.append((pair.kind, a, b, self.index[pair.carrier], block, joint, law, first, end))
+            rows.append((pair.kind, a, b, self.index[pair.carrier], joint, law, first, end))
             first = end
         table = np.array(rows, np.uint32)
         ends = np.array([(pair.a, pair.b) for pair in pairs], float)
@@ -140,7 +158,8 @@ class Layout:
             row[0] = complex(gearing.ratio, gearing.phase)
             row[1 : 1 + len(gearing.harmonics)] = gearing.harmonics
         directions = np.ascontiguousarray(np.vstack([pair.directions for pair in pairs]), float)
-        return System(dofs, table, ends.reshape(-1, 6), directions, series, pattern)
+        sparsity = _sparsity(tuple(rows), len(self.mechanism.bodies), planar)
+        return System(planar, table, ends.reshape(-1, 6), directions, series, *sparsity)
 
 
 def spatial_pairs(layout: Layout) -> list[Pair]:

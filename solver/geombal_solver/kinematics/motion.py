@@ -12,7 +12,7 @@ from geombal_solver.errors import InputError, suggest
 from geombal_solver.kinematics.assembly import Assembly
 from geombal_solver.kinematics.cycle import Cycle, too_sharp
 from geombal_solver.kinematics.diagnosis import closure_error
-from geombal_solver.kinematics.equations import PLANAR, spatial_pairs
+from geombal_solver.kinematics.equations import spatial_pairs
 from geombal_solver.kinematics.vectors import ACCELERATION, ALPHA, OMEGA, POSITION, STATE, VELOCITY
 from geombal_solver.mechanism import Mechanism
 from geombal_solver.pose import Pose
@@ -59,7 +59,7 @@ class Motion:
     @property
     def planar(self) -> bool:
         """Whether every body moves parallel to the ground's xy plane."""
-        if self.assembly.system.dofs == PLANAR:
+        if self.assembly.system.planar:
             return True
         return bool(np.abs(self.states[:, :, VELOCITY + 2 : OMEGA + 2]).max() < 1e-9)
 

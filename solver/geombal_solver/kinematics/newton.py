@@ -6,7 +6,6 @@ import math
 from geombal_solver.arrays import Array
 from geombal_solver.compiling import compiled, inlined
 from geombal_solver.kinematics.equations import (
-    BLOCK,
     BODY_A,
     BODY_B,
     CARRIER,
@@ -47,24 +46,27 @@ CLOSED = 1e-6
 
 
 @inlined
-def put_twist(
-    dofs: tuple[int, ...], table: Array, row: int, start: int, linear: Vector, angular: Vector
-) -> None:
-    """Store the parts of a twist or wrench that `dofs` keeps."""
-    if len(dofs) == 3:
-        put(table, row, start, (linear[0], linear[1], angular[2]))
+def put_twist(planar: bool, table: Array, place: int, linear: Vector, angular: Vector) -> None:
+    """Store a twist or a wrench in one or two rows of `table`, from the row `place`."""
+    if planar:
+        put(table, place, 0, (linear[0], linear[1], angular[2]))
     else:
-        put(table, row, start, linear)
-        put(table, row, start + 3, angular)
+        put(table, place, 0, linear)
+        put(table, place + 1, 0, angular)
 
 
 @inlined
-def get_twist(dofs: tuple[int, ...], table: Array, row: int, start: int) -> tuple[Vector, Vector]:
+def get_twist(planar: bool, table: Array, place: int) -> tuple[Vector, Vector]:
     """The linear and angular parts of what `put_twist` stored."""
-    u = get(table, row, start)
-    if len(dofs) == 3:
+    u = get(table, place, 0)
+    if planar:
         return (u[0], u[1], 0.0), (0.0, 0.0, u[2])
-    return u, get(table, row, start + 3)
+    return u, get(table, place + 1, 0)
+
+
+@inlined
+def first_node(planar: bool, body: int) -> int:
+    return body if planar else 2 * body
 
 
 @inlined
@@ -84,7 +86,7 @@ def _law(system: System, law: int, angle: float) -> Vector:
 @inlined
 def _linearize(system: System, work: Work, state: Array, angle: float) -> float:
     """Fill in the residual and the Jacobian at `state`. Returns the largest residual."""
-    dofs, pairs, jacobian = system.dofs, system.pairs, work.jacobian
+    planar, pairs, jacobian = system.planar, system.pairs, work.jacobian
     worst = 0.0
     for pair in range(len(pairs)):
         kind, a, b = pairs[pair, KIND], pairs[pair, BODY_A], pairs[pair, BODY_B]
@@ -111,8 +113,8 @@ def _linearize(system: System, work: Work, state: Array, angle: float) -> float:
                 if kind == DRIVEN:
                     error -= _law(system, pairs[pair, LAW], angle)[0]
                     error -= math.tau * math.floor(error / math.tau + 0.5)
-            put_twist(dofs, jacobian, row, 0, scale(-reach, d), turn_a)
-            put_twist(dofs, jacobian, row, len(dofs), scale(reach, d), turn_b)
+            put_twist(planar, jacobian, 4 * row, scale(-reach, d), turn_a)
+            put_twist(planar, jacobian, 4 * row + 2, scale(reach, d), turn_b)
             work.residual[row] = error
             worst = max(worst, abs(error))
     return worst
@@ -121,26 +123,22 @@ def _linearize(system: System, work: Work, state: Array, angle: float) -> float:
 @inlined
 def _factor_normal(system: System, work: Work, damping: float) -> None:
     """Factor JᵀJ + damping."""
-    n, pairs, blocks, jacobian = len(system.dofs), system.pairs, work.blocks, work.jacobian
-    ground = len(work.pivots)
+    products, blocks = system.products, work.blocks
     for block in range(len(blocks)):
-        for k in range(n * n):
-            blocks[block, k] = damping if block < ground and k % (n + 1) == 0 else 0.0
-    for pair in range(len(pairs)):
-        a, b, block = pairs[pair, BODY_A], pairs[pair, BODY_B], pairs[pair, BLOCK]
-        low, high, at_low, at_high = (a, b, 0, n) if a < b else (b, a, n, 0)
-        for row in range(pairs[pair, FIRST_ROW], pairs[pair, END_ROW]):
-            for i in range(n):
-                for k in range(i + 1):
-                    blocks[low, i * n + k] += jacobian[row, at_low + i] * jacobian[row, at_low + k]
-            if high < ground:
-                for i in range(n):
-                    entry = jacobian[row, at_high + i]
-                    for k in range(i + 1):
-                        blocks[high, i * n + k] += entry * jacobian[row, at_high + k]
-                    for k in range(n):
-                        blocks[block, i * n + k] += entry * jacobian[row, at_low + k]
-    factor(system.pattern, system.dofs, blocks, work.pivots)
+        diagonal = damping if block < len(work.pivots) else 0.0
+        put(blocks, block, 0, (diagonal, 0.0, 0.0))
+        put(blocks, block, 3, (0.0, diagonal, 0.0))
+        put(blocks, block, 6, (0.0, 0.0, diagonal))
+    for k in range(len(products)):
+        left, right, block = products[k, 2], products[k, 3], products[k, 4]
+        x, y, z = get(blocks, block, 0), get(blocks, block, 3), get(blocks, block, 6)
+        for row in range(products[k, 0], products[k, 1]):
+            u, v = get(work.jacobian, 4 * row + left, 0), get(work.jacobian, 4 * row + right, 0)
+            x, y, z = add(x, scale(u[0], v)), add(y, scale(u[1], v)), add(z, scale(u[2], v))
+        put(blocks, block, 0, x)
+        put(blocks, block, 3, y)
+        put(blocks, block, 6, z)
+    factor(system.pattern, blocks, work.pivots)
 
 
 @inlined
@@ -157,18 +155,16 @@ def prepare(system: System, work: Work, state: Array, angle: float, damping: flo
 @inlined
 def _cancel_residual(system: System, work: Work) -> None:
     """Leave in `work.values` the twists x that bring J·x + residual nearest to zero."""
-    n, pairs, values = len(system.dofs), system.pairs, work.values
-    for body in range(len(values)):
-        for k in range(n):
-            values[body, k] = 0.0
-    for pair in range(len(pairs)):
-        a, b = pairs[pair, BODY_A], pairs[pair, BODY_B]
-        for row in range(pairs[pair, FIRST_ROW], pairs[pair, END_ROW]):
-            residual = work.residual[row]
-            for k in range(n):
-                values[a, k] -= work.jacobian[row, k] * residual
-                values[b, k] -= work.jacobian[row, n + k] * residual
-    solve(system.pattern, system.dofs, work.blocks, values)
+    tiles, values = system.tiles, work.values
+    for node in range(len(values)):
+        put(values, node, 0, (0.0, 0.0, 0.0))
+    for k in range(len(tiles)):
+        total = get(values, tiles[k, 3], 0)
+        for row in range(tiles[k, 0], tiles[k, 1]):
+            tile = get(work.jacobian, 4 * row + tiles[k, 2], 0)
+            total = sub(total, scale(work.residual[row], tile))
+        put(values, tiles[k, 3], 0, total)
+    solve(system.pattern, work.blocks, values)
 
 
 @inlined
@@ -176,12 +172,12 @@ def _step(system: System, work: Work, state: Array) -> float:
     """Take one Newton step, of half a radian at most. Returns the length that it asked for."""
     _cancel_residual(system, work)
     length = 0.0
-    for body in range(len(state) - 1):
-        for k in range(len(system.dofs)):
-            length = max(length, abs(work.values[body, k]))
+    for node in range(len(work.values)):
+        x, y, z = get(work.values, node, 0)
+        length = max(length, abs(x) + abs(y) + abs(z))
     share = min(1.0, 0.5 / length)
     for body in range(len(state) - 1):
-        shift, turn = get_twist(system.dofs, work.values, body, 0)
+        shift, turn = get_twist(system.planar, work.values, first_node(system.planar, body))
         displace(state, body, scale(share, shift), scale(share, turn))
     return length
 
@@ -217,7 +213,7 @@ def _fill_bias(system: System, work: Work, state: Array, angle: float) -> None:
 def _store_rates(system: System, work: Work, state: Array, linear: int, angular: int) -> None:
     _cancel_residual(system, work)
     for body in range(len(state) - 1):
-        shift, turn = get_twist(system.dofs, work.values, body, 0)
+        shift, turn = get_twist(system.planar, work.values, first_node(system.planar, body))
         put(state, body, linear, shift)
         put(state, body, angular, turn)
 
@@ -245,8 +241,8 @@ def correct(system: System, work: Work, state: Array, angle: float, reach: float
     miss, length = 0.0, math.inf
     for _ in range(10):
         worst = prepare(system, work, state, angle, 0.0)
-        # Newton's error is the square of its last step: rounding, from here on.
-        if length < 5e-8:
+        # Newton's error is about the square of its last step.
+        if length < 5e-7:
             _differentiate(system, work, state, angle)
             return miss if worst < CLOSED else math.inf
         length = _step(system, work, state)

@@ -1,4 +1,4 @@
-"""Block-sparse Cholesky: a block a body, so that the cost grows with the number of loops only."""
+"""Sparse Cholesky on 3×3 blocks, so that the cost grows with the number of loops only."""
 
 import heapq
 import math
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from geombal_solver.arrays import Array
 from geombal_solver.compiling import inlined
+from geombal_solver.kinematics.vectors import Vector, add, dot, get, put, scale, sub
 
 # Unsigned, so that compiled code need not allow for negative indices.
 Table = NDArray[np.uint32]
@@ -18,7 +19,7 @@ TINY_PIVOT = 1e-18
 
 
 class Pattern(NamedTuple):
-    """Where the factor has blocks. Block j is body j's own; those below the diagonal follow.
+    """Where the factor has blocks. Block j is node j's own; those below the diagonal follow.
 
     Column j holds the blocks `starts[j]` to `starts[j + 1]`, in the rows `rows[block]`. Eliminating
     it takes the `updates` (left, right, target) from `update_starts[j]` to `update_starts[j + 1]`.
@@ -83,76 +84,70 @@ def _eliminate(neighbours: list[set[int]], node: int) -> list[int]:
 
 
 @inlined
-def factor(pattern: Pattern, dofs: tuple[int, ...], blocks: Array, pivots: Array) -> None:
-    """Overwrite `blocks` (flattened squares) with L of L·D·Lᵀ, and `pivots` (bodies, dofs) with D.
+def _forward(blocks: Array, node: int, u: Vector) -> Vector:
+    """L⁻¹·u, for a diagonal block: its strict lower part, then the inverse diagonal."""
+    (l10, l20, l21), inverse = get(blocks, node, 0), get(blocks, node, 3)
+    x = u[0] * inverse[0]
+    y = (u[1] - l10 * x) * inverse[1]
+    return x, y, (u[2] - l20 * x - l21 * y) * inverse[2]
 
-    The block size is the length of `dofs`, which the compiler knows, so it unrolls the loops.
-    """
-    n = len(dofs)
+
+@inlined
+def _backward(blocks: Array, node: int, u: Vector) -> Vector:
+    """L⁻ᵀ·u."""
+    (l10, l20, l21), inverse = get(blocks, node, 0), get(blocks, node, 3)
+    z = u[2] * inverse[2]
+    y = (u[1] - l21 * z) * inverse[1]
+    return (u[0] - l10 * y - l20 * z) * inverse[0], y, z
+
+
+@inlined
+def _times(blocks: Array, block: int, u: Vector) -> Vector:
+    x, y, z = get(blocks, block, 0), get(blocks, block, 3), get(blocks, block, 6)
+    return dot(x, u), dot(y, u), dot(z, u)
+
+
+@inlined
+def factor(pattern: Pattern, blocks: Array, pivots: Array) -> None:
+    """Overwrite `blocks` (blocks, 9) with L of L·Lᵀ, and `pivots` (nodes, 3) with its pivots."""
     for j in range(len(pattern.starts) - 1):
-        for k in range(n):
-            pivot = max(blocks[j, k * n + k], TINY_PIVOT)
-            pivots[j, k] = pivot
-            inverse = 1.0 / pivot
-            blocks[j, k * n + k] = inverse
-            for i in range(n - 1, k, -1):
-                gain = blocks[j, i * n + k] * inverse
-                for m in range(k + 1, i + 1):
-                    blocks[j, i * n + m] -= gain * blocks[j, m * n + k]
-                blocks[j, i * n + k] = gain
+        x, y, z = get(blocks, j, 0), get(blocks, j, 3), get(blocks, j, 6)
+        first = max(x[0], TINY_PIVOT)
+        second = max(y[1] - y[0] * y[0] / first, TINY_PIVOT)
+        coupling = z[1] - z[0] * y[0] / first
+        third = max(z[2] - z[0] * z[0] / first - coupling * coupling / second, TINY_PIVOT)
+        inverse = 1 / math.sqrt(first), 1 / math.sqrt(second), 1 / math.sqrt(third)
+        put(pivots, j, 0, (first, second, third))
+        put(blocks, j, 0, (y[0] * inverse[0], z[0] * inverse[0], coupling * inverse[1]))
+        put(blocks, j, 3, inverse)
         for block in range(pattern.starts[j], pattern.starts[j + 1]):
-            for i in range(n):
-                for k in range(n):
-                    total = blocks[block, i * n + k]
-                    for m in range(k):
-                        total -= blocks[block, i * n + m] * pivots[j, m] * blocks[j, k * n + m]
-                    blocks[block, i * n + k] = total * blocks[j, k * n + k]
+            for at in (0, 3, 6):
+                put(blocks, block, at, _forward(blocks, j, get(blocks, block, at)))
         for update in range(pattern.update_starts[j], pattern.update_starts[j + 1]):
             left, right = pattern.updates[update, 0], pattern.updates[update, 1]
             target = pattern.updates[update, 2]
-            for i in range(n):
-                for k in range(n):
-                    total = 0.0
-                    for m in range(n):
-                        total += blocks[left, i * n + m] * pivots[j, m] * blocks[right, k * n + m]
-                    blocks[target, i * n + k] -= total
+            x = _times(blocks, right, get(blocks, left, 0))
+            y = _times(blocks, right, get(blocks, left, 3))
+            z = _times(blocks, right, get(blocks, left, 6))
+            put(blocks, target, 0, sub(get(blocks, target, 0), x))
+            put(blocks, target, 3, sub(get(blocks, target, 3), y))
+            put(blocks, target, 6, sub(get(blocks, target, 6), z))
 
 
 @inlined
-def solve(pattern: Pattern, dofs: tuple[int, ...], blocks: Array, values: Array) -> None:
-    """Overwrite the right-hand side `values` (bodies, dofs) with the solution."""
-    n = len(dofs)
+def solve(pattern: Pattern, blocks: Array, values: Array) -> None:
+    """Overwrite the right-hand side `values` (nodes, 3) with the solution."""
     count = len(pattern.starts) - 1
     for j in range(count):
-        for i in range(n):
-            for k in range(i):
-                values[j, i] -= blocks[j, i * n + k] * values[j, k]
+        u = _forward(blocks, j, get(values, j, 0))
+        put(values, j, 0, u)
         for block in range(pattern.starts[j], pattern.starts[j + 1]):
             row = pattern.rows[block]
-            for i in range(n):
-                total = 0.0
-                for k in range(n):
-                    total += blocks[block, i * n + k] * values[j, k]
-                values[row, i] -= total
+            put(values, row, 0, sub(get(values, row, 0), _times(blocks, block, u)))
     for j in range(count - 1, -1, -1):
-        for k in range(n):
-            values[j, k] *= blocks[j, k * n + k]
+        u = get(values, j, 0)
         for block in range(pattern.starts[j], pattern.starts[j + 1]):
-            row = pattern.rows[block]
-            for k in range(n):
-                total = 0.0
-                for i in range(n):
-                    total += blocks[block, i * n + k] * values[row, i]
-                values[j, k] -= total
-        for k in range(n - 1, -1, -1):
-            for i in range(k + 1, n):
-                values[j, k] -= blocks[j, i * n + k] * values[j, i]
-
-
-@inlined
-def stiffness(pivots: Array, body: int) -> float:
-    """How firmly the joints hold a body. It falls to zero, linearly, at a singular pose."""
-    product = 1.0
-    for k in range(pivots.shape[1]):
-        product *= pivots[body, k]
-    return math.sqrt(product)
+            x, y, z = get(values, pattern.rows[block], 0)
+            u = sub(u, add(scale(x, get(blocks, block, 0)), scale(y, get(blocks, block, 3))))
+            u = sub(u, scale(z, get(blocks, block, 6)))
+        put(values, j, 0, _backward(blocks, j, u))

@@ -5,8 +5,7 @@ import math
 from geombal_solver.arrays import Array
 from geombal_solver.compiling import compiled, inlined
 from geombal_solver.kinematics.equations import System, Work
-from geombal_solver.kinematics.newton import correct
-from geombal_solver.kinematics.sparse import stiffness
+from geombal_solver.kinematics.newton import correct, first_node
 from geombal_solver.kinematics.vectors import (
     ACCELERATION,
     ALPHA,
@@ -49,6 +48,16 @@ def predict(source: Array, target: Array, step: float) -> None:
 
 
 @inlined
+def _firmness(system: System, work: Work, body: int) -> float:
+    """How firmly the joints hold a body. It falls to zero, linearly, at a singular pose."""
+    product = 1.0
+    for node in range(first_node(system.planar, body), first_node(system.planar, body + 1)):
+        x, y, z = get(work.pivots, node, 0)
+        product *= x * y * z
+    return math.sqrt(product)
+
+
+@inlined
 def _clear_run(angles: Array, firmness: Array, last: int) -> float:
     """How far ahead [rad] a singular pose may be, judged by the last two knots."""
     run = math.inf
@@ -81,7 +90,7 @@ def march(
     while True:
         fastest = 1.0
         for body in range(firmness.shape[1]):
-            firmness[last, body] = stiffness(work.pivots, body)
+            firmness[last, body] = _firmness(system, work, body)
             omega = get(states[last], body, OMEGA)
             fastest = max(fastest, dot(omega, omega))
         run = _clear_run(angles, firmness, last) if last else 2 * _FIRST_STEP

@@ -7,6 +7,8 @@ of the mechanism's size, and rates are per radian of the drive.
 
 import math
 
+import numpy as np
+
 from geombal_solver.arrays import Array
 from geombal_solver.compiling import inlined
 
@@ -16,12 +18,14 @@ POSITION, VELOCITY, OMEGA, ACCELERATION, ALPHA, STATE = 9, 12, 15, 18, 21, 24
 
 @inlined
 def get(table: Array, row: int, start: int) -> Vector:
-    return table[row, start], table[row, start + 1], table[row, start + 2]
+    at = np.uint64(row)  # unsigned, which spares the test for an index from the end
+    return table[at, start], table[at, start + 1], table[at, start + 2]
 
 
 @inlined
 def put(table: Array, row: int, start: int, u: Vector) -> None:
-    table[row, start], table[row, start + 1], table[row, start + 2] = u
+    at = np.uint64(row)
+    table[at, start], table[at, start + 1], table[at, start + 2] = u
 
 
 @inlined

@@ -6,8 +6,6 @@ All is in the states' units: lengths over the mechanism's size, and time in radi
 from geombal_solver.arrays import Array
 from geombal_solver.compiling import compiled
 from geombal_solver.kinematics.equations import (
-    BODY_A,
-    BODY_B,
     DRIVEN,
     END_ROW,
     FIRST_ROW,
@@ -19,7 +17,7 @@ from geombal_solver.kinematics.equations import (
     System,
     Work,
 )
-from geombal_solver.kinematics.newton import get_twist, prepare, put_twist
+from geombal_solver.kinematics.newton import first_node, get_twist, prepare, put_twist
 from geombal_solver.kinematics.sparse import solve
 from geombal_solver.kinematics.vectors import (
     ACCELERATION,
@@ -101,28 +99,34 @@ def joint_reactions(
     After the shaking loads come each joint's force and moment on its body b, then each driven
     joint's torque. `units` are the force and the moment that turn them into SI.
     """
-    dofs, pairs, values, n = system.dofs, system.pairs, work.values, len(system.dofs)
+    planar, pairs, tiles, values = system.planar, system.pairs, system.tiles, work.values
     for sample in range(len(states)):
         prepare(system, work, states[sample], 0.0, 0.0)
-        out = table[sample]
+        out, multipliers = table[sample], work.residual
         for case in range(len(out)):
             needed = wrenches[sample, case]
             for body in range(len(needed)):
-                put_twist(dofs, values, body, 0, get(needed, body, 0), get(needed, body, 3))
-            solve(system.pattern, dofs, work.blocks, values)
+                force, moment = get(needed, body, 0), get(needed, body, 3)
+                put_twist(planar, values, first_node(planar, body), force, moment)
+            solve(system.pattern, work.blocks, values)
+            for row in range(len(multipliers)):
+                multipliers[row] = 0.0
+            for k in range(len(tiles)):
+                node = get(values, tiles[k, 3], 0)
+                for row in range(tiles[k, 0], tiles[k, 1]):
+                    multipliers[row] += dot(get(work.jacobian, 4 * row + tiles[k, 2], 0), node)
             for pair in range(len(pairs)):
-                kind, a, b = pairs[pair, KIND], pairs[pair, BODY_A], pairs[pair, BODY_B]
-                at = 6 * pairs[pair, JOINT] + (7 if kind == POINTS else 10)
-                unit = units[0] if kind == POINTS else units[1]
-                for row in range(pairs[pair, FIRST_ROW], pairs[pair, END_ROW]):
-                    multiplier = 0.0
-                    for k in range(n):
-                        multiplier += work.jacobian[row, k] * values[a, k]
-                        multiplier += work.jacobian[row, n + k] * values[b, k]
-                    multiplier *= unit
-                    if kind == DRIVEN:
-                        out[case, out.shape[1] - len(system.laws) + pairs[pair, LAW]] += multiplier
-                    elif kind != IDLE:
-                        force, moment = get_twist(dofs, work.jacobian, row, n)
-                        share = scale(multiplier, force if kind == POINTS else moment)
-                        put(out, case, at, add(get(out, case, at), share))
+                kind, first = pairs[pair, KIND], pairs[pair, FIRST_ROW]
+                if kind == DRIVEN:
+                    at = out.shape[1] - len(system.laws) + pairs[pair, LAW]
+                    out[case, at] = multipliers[first] * units[1]
+                elif kind != IDLE:
+                    at = 6 * pairs[pair, JOINT] + (7 if kind == POINTS else 10)
+                    total = 0.0, 0.0, 0.0
+                    for row in range(first, pairs[pair, END_ROW]):
+                        force, moment = get_twist(planar, work.jacobian, 4 * row + 2)
+                        total = add(
+                            total, scale(multipliers[row], force if kind == POINTS else moment)
+                        )
+                    total = scale(units[0] if kind == POINTS else units[1], total)
+                    put(out, case, at, add(get(out, case, at), total))

@@ -76,13 +76,9 @@ class LoadMap:
             name: respond(motion, self._about_origin(table[:, 0]))
             for name, respond in self.responses.items()
         }
-        lopsided = [
-            body
-            for body in model.averages
-            if body in inertias and model.is_lopsided(body, inertias[body])
-        ]
+        idle = {body: inertias[body] for body in model.averages if body in inertias}
         shared = model.shared[system is motion.assembly.spatial]
-        return Loads(motion, model, self.about, table[:, 0], responses, shared, lopsided)
+        return Loads(motion, model, self.about, table[:, 0], responses, shared, idle)
 
     def matrix(self, quantity: str, body: str) -> Array:
         """The change of a quantity with each of a body's ten parameters, shape (samples, k, 10)."""

@@ -19,7 +19,6 @@ from geombal_solver.kinematics.equations import (
     HELD,
     JOINT,
     KIND,
-    PLANAR,
     System,
     Work,
 )
@@ -71,7 +70,7 @@ class LoadModel:
             for joint in joints.values()
             for body, frame in zip(joint.bodies, joint.frames, strict=True)
         ]
-        level = assembly.system.dofs == PLANAR and np.ptp(heights) < 1e-12 * layout.size
+        level = assembly.system.planar and np.ptp(heights) < 1e-12 * layout.size
         names = [f"joints.{name}.{part}" for name in joints for part in PARTS]
         columns = dict(zip(SHAKING, [slice(0, 3), slice(3, 6), slice(6, 7)], strict=True))
         columns.update({name: slice(7 + 3 * k, 10 + 3 * k) for k, name in enumerate(names)})
@@ -105,11 +104,11 @@ def _shared(assembly: Assembly, system: System) -> list[str]:
     """
     work, state, names = Work.of(system), assembly.state.copy(), list(assembly.mechanism.joints)
     correct(system, work, state, assembly.angle, 1.0)
-    n, dofs = len(system.dofs), list(system.dofs)
     counts = system.pairs[:, END_ROW] - system.pairs[:, FIRST_ROW]
     rows = np.repeat(system.pairs, counts.astype(int), axis=0)
-    pulls = np.zeros((len(rows), 2, 6))
-    pulls[:, :, dofs] = work.jacobian.reshape(-1, 2, n)
+    pulls = work.jacobian.reshape(-1, 2, 6)
+    if system.planar:
+        pulls = pulls[:, :, [0, 1, 3, 4, 5, 2]]
     pulls *= np.random.default_rng(0).normal(size=(len(rows), 1, 1))
     wrenches = np.zeros((len(state), 6))
     np.add.at(wrenches, rows[:, [BODY_A, BODY_B]], pulls)

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from geombal_solver.arrays import Array
 from geombal_solver.errors import InputError, suggest
+from geombal_solver.inertia import Inertia
 from geombal_solver.kinematics import Motion
 from geombal_solver.kinematics.cycle import CHANGE_WINDOW
 from geombal_solver.loads.figures import Figure, figure, figures, harmonics
@@ -31,13 +32,13 @@ class Loads:
         table: Array,
         responses: Mapping[str, Array],
         shared: list[str],
-        lopsided: list[str],
+        idle: Mapping[str, Inertia],
     ) -> None:
         self.motion, self.about = motion, about
         #: The joints whose reactions rigid-body statics does not determine.
         self.shared_joints = shared
         self._model, self._table, self._responses = model, table, responses
-        self._lopsided = lopsided
+        self._idle = idle
         self._figures = dict(zip(model.columns, figures(table, model.starts), strict=True))
         table.flags.writeable = False
         self._figures.update({name: figure(series) for name, series in responses.items()})
@@ -129,7 +130,8 @@ class Loads:
         notes += [
             f"{body} can spin freely between its joints, but its mass is not symmetric about that "
             "line, so it is averaged over the spin. To hold the spin, make one joint universal."
-            for body in self._lopsided
+            for body, inertia in self._idle.items()
+            if self._model.is_lopsided(body, inertia)
         ]
         return tuple(notes)
 
