@@ -4,6 +4,7 @@ import codecs
 import os
 import re
 from pathlib import Path
+from typing import NamedTuple
 
 from geombal_solver.errors import InputError, suggest
 
@@ -16,6 +17,17 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+# From Python's stand-in for an undecoded byte. Latin-1 gives the five bytes that cp1252 lacks.
+_CP1252 = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
+}
+
+
+class Decoded(NamedTuple):
+    """A file's `text`. Where it is not Unicode, cp1252 is `guessed`."""
+
+    text: str
+    guessed: bool
 
 
 def existing_file(path: str | os.PathLike[str]) -> Path:
@@ -37,6 +49,11 @@ def existing_file(path: str | os.PathLike[str]) -> Path:
 
 def read_text(path: str | os.PathLike[str], limit: int = MAX_TEXT_BYTES) -> str:
     """The text of a file of at most `limit` bytes, with no byte-order mark and "\\n" line ends."""
+    return decode_file(path, limit).text
+
+
+def decode_file(path: str | os.PathLike[str], limit: int = MAX_TEXT_BYTES) -> Decoded:
+    """As `read_text`, and whether the encoding had to be guessed."""
     file = existing_file(path)
     try:
         with file.open("rb") as stream:
@@ -48,27 +65,30 @@ def read_text(path: str | os.PathLike[str], limit: int = MAX_TEXT_BYTES) -> str:
             f"{file}: it is larger than the limit of {limit / 1e6:g} MB for this kind of file. "
             "Check that it is the right one."
         )
-    text = _decode(data)
-    if text is None or "\0" in text:
+    text, guessed = _decode(data)
+    if "\0" in text:
         raise InputError(f"{file}: this is not a text file. Save it as text, in UTF-8.")
-    return re.sub(r"\r*\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
+    return Decoded(re.sub(r"\r*\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a")), guessed)
 
 
-def _decode(data: bytes) -> str | None:
-    for encoding in _encodings(data):
-        try:
-            return data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    return None
+def _decode(data: bytes) -> Decoded:
+    if encoding := _wide_encoding(data):
+        return Decoded(data.decode(encoding, "replace"), False)
+    text = data.decode("utf-8", "surrogateescape")
+    strays = len(text) - len(text.encode("utf-8", "ignore").decode())
+    if not strays:
+        return Decoded(text, False)
+    # UTF-8 with a few characters pasted from a legacy editor is still UTF-8.
+    if len(text) - len(text.encode("ascii", "ignore")) < 2 * strays:
+        text = data.decode("ascii", "surrogateescape")
+    return Decoded(text.translate(_CP1252), True)
 
 
-def _encodings(data: bytes) -> list[str]:
+def _wide_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
-            return [encoding]
+            return encoding
     even, odd = data[0:4000:2].count(0), data[1:4000:2].count(0)
     if max(even, odd) > min(len(data), 4000) / 8:
-        return ["utf-16-le" if odd > even else "utf-16-be"]
-    # Latin-1 takes the five bytes that cp1252 lacks, so a comment in any code page does no harm.
-    return ["utf-8", "cp1252", "latin-1"]
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None

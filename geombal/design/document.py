@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from geombal.reading import read_text
+from geombal.reading import decode_file
 from geombal_solver.errors import InputError
 
 MAX_BYTES = 5_000_000
@@ -18,8 +18,12 @@ MAX_DEPTH = 16
 _STRING_OR_COMMENT = re.compile(
     r'''(?s:""".*?"""|\'\'\'.*?\'\'\')|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*'|#.*'''
 )
+# What comes along from a web page: odd spaces, and the fence around a block of code.
+_PASTED = re.compile(
+    rf"(?P<kept>{_STRING_OR_COMMENT.pattern})|(?P<space>[^\S \t\n])|[\u200b\ufeff]|(?m:^```\w*$)"
+)
 _DEEP_KEY = re.compile(rf"(?:\.[ \t]*+[\w-]++[ \t]*+){{{MAX_DEPTH}}}")
-# Three values of which two are whole numbers written as one: [12,5, 0] or [0; 12,5].
+# Three values, of which two are written as one: [12,5, 0] is a point, but not the one meant.
 _ITEM = r"[^\s,\[\]]++"
 _DECIMAL_COMMA = re.compile(
     rf"\[ *+(?:([-+]?\d++,\d++), ++{_ITEM}|{_ITEM}, ++([-+]?\d++,\d++)) *+\]"
@@ -37,7 +41,10 @@ _HINTS = {
 
 def read_toml(path: Path) -> dict[str, Any]:
     """The tables of a TOML file. A fault is reported with its line and the likely cause."""
-    text = read_text(path, MAX_BYTES)
+    text, guessed = decode_file(path, MAX_BYTES)
+    if guessed:
+        _refuse_other_code_pages(path, text)
+    text = _PASTED.sub(_clean, text)
     code = _STRING_OR_COMMENT.sub(lambda found: _blank(found[0]), text)
     if _DEEP_KEY.search(code):
         raise InputError(f"{path}: {_too_deep()}")
@@ -54,10 +61,29 @@ def read_toml(path: Path) -> dict[str, Any]:
         if number.endswith(",0"):
             continue  # More likely a point with one space missing, such as [0,0, 5].
         raise InputError(
-            f"{path}: line {code.count(chr(10), 0, found.start()) + 1}: {number} may be one number "
+            f"{path}: line {_line(code, found)}: {number} may be one number "
             f"or two. Write {number.replace(',', '.')}, or put a space after the comma."
         )
     return data
+
+
+def _line(text: str, found: re.Match[str]) -> int:
+    return text.count("\n", 0, found.start()) + 1
+
+
+def _refuse_other_code_pages(path: Path, text: str) -> None:
+    """Western names have a few accents. Cyrillic or Chinese read as cp1252 has little else."""
+    for found in _STRING_OR_COMMENT.finditer(text):
+        accents = sum(not character.isascii() for character in found[0])
+        if found[0][0] != "#" and accents >= max(4, 0.4 * len(found[0])):
+            raise InputError(
+                f"{path}: line {_line(text, found)} has text in an encoding that the file does "
+                "not state. Save the file as UTF-8."
+            )
+
+
+def _clean(found: re.Match[str]) -> str:
+    return found["kept"] or (" " if found["space"] else "")
 
 
 def _blank(text: str) -> str:
@@ -77,8 +103,8 @@ def _explain(message: str, text: str) -> str:
     if re.search(r"twice|overwrite|Duplicate", found[1]):
         hint = "Give each key and table once"
     return (
-        f"line {found[2]} is not valid TOML ({found[1][:1].lower()}{found[1][1:100]}): {line[:100]}"
-        f"\n{hint or 'Write key = value, and close every bracket and quote'}."
+        f"line {found[2]} is not valid TOML: `{line[:100]}`. "
+        f"{hint or found[1][:100] + ': write key = value, and close every bracket and quote'}."
     )
 
 

@@ -33,6 +33,8 @@ _BOUNDS = {
     "min_length": "at least {} long",
     "max_length": "at most {} long",
 }
+#: Keys whose values are names, which a parameter may happen to share.
+_NAMING = {"bodies", "body", "joint", "follows", "material", "name", "file", "script"}
 _ABSENT = object()
 
 
@@ -93,11 +95,12 @@ def sentence(fault: KeyedError, data: Mapping[str, Any]) -> str:
         return str(fault)
     if value is _ABSENT or len(written := _as_written(value)) > 80:
         return f"{dotted(fault.keys)}: {fault}"
-    parameters = data.get("parameters")
+    names_things = isinstance(value, Mapping) or fault.keys[-1] in _NAMING
+    parameters = None if names_things else data.get("parameters")
     used = [
         f"{name} = {_as_written(parameters[name])[:40]}"
         for name in dict.fromkeys(NAME.findall(written))
-        if isinstance(parameters, Mapping) and name in parameters and not isinstance(value, Mapping)
+        if isinstance(parameters, Mapping) and name in parameters
     ]
     where = f" (with {', '.join(used)})" if used else ""
     return f"{dotted(fault.keys)} = {written}{where}: {fault}"

@@ -44,6 +44,25 @@ def test_a_file_reads_the_same_however_it_was_saved(tmp_path, encoding, line_end
     assert geombal.load(tmp_path / "a.toml").data == four_bar() | {"name": "bielle à 90° €"}
 
 
+def test_a_file_reads_the_same_after_pasting(tmp_path):
+    text = "```toml\n" + FOUR_BAR.replace("mass = ", "mass\u00a0=\u200b ") + "```\n"
+    mixed = text.encode().replace(b"crank-rocker", "Süd-".encode() + "Zoë".encode("cp1252"))
+    (tmp_path / "a.toml").write_bytes(mixed)
+    assert geombal.load(tmp_path / "a.toml").data == four_bar() | {"name": "Süd-Zoë"}
+
+
+@pytest.mark.parametrize(("text", "encoding"), [("кривошип", "cp1251"), ("曲柄摇杆", "gbk")])
+def test_another_code_page_may_be_in_a_comment_but_is_not_guessed_for_a_name(
+    tmp_path, text, encoding
+):
+    file, body = tmp_path / "a.toml", FOUR_BAR.partition("\n")[2]
+    file.write_bytes(f"# {text}\n{body}".encode(encoding))
+    assert geombal.load(file).data == four_bar()
+    file.write_bytes(body.replace("crank-rocker", text).encode(encoding))
+    with pytest.raises(geombal.InputError, match=r"line 2 .* UTF-8"):
+        geombal.load(file)
+
+
 def test_other_units_describe_the_same_machine():
     data = rotor(units={"length": "in", "mass": "g", "angle": "rad"})
     data["bodies"]["arm"] |= {"mass": 2000, "center": [50 / 25.4, 0]}
