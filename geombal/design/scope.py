@@ -4,7 +4,6 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from numbers import Real
 
 from geombal.design.expressions import Quantity, evaluate
 from geombal.design.quantities import Kind, describe
@@ -29,9 +28,9 @@ class Scope:
         """A number or an expression, before it is known what kind of thing it should be."""
         if isinstance(value, str):
             return evaluate(parse(value, self._names), self.parameters, self.units)
-        if isinstance(value, bool) or not isinstance(value, float | int | Real):
+        if isinstance(value, bool) or not isinstance(value, float | int):
             raise InputError('this must be a number, or text such as "2.5 in" or "a / 2".')
-        if not -1e300 < value < 1e300:
+        if not abs(value) < 1e300:
             raise InputError("this is not a finite number. Give one.")
         return Quantity(float(value))
 
