@@ -1,0 +1,66 @@
+"""Checks B-rep integration against trimesh, on meshes that are refined until the two agree."""
+
+from dataclasses import dataclass
+
+import cadquery as cq
+import numpy as np
+
+from geombal_cad.mass.integration import solid_inertia
+from geombal_cad.meshing import mesh_inertia, tessellate
+from geombal_cad.part import MM
+from geombal_solver.inertia import Inertia
+
+#: Refinement stops when the two routes are this close, or at this many triangles.
+AGREEMENT = 5e-4
+_TRIANGLES = 150_000
+_ANGLES = (0.8, 0.4, 0.2, 0.1, 0.05)
+
+
+@dataclass(frozen=True, eq=False)
+class Measurement:
+    """`inertia` and `volume` [m³] from the B-rep, and what the meshes say of them.
+
+    `mesh_error` is the estimated relative error of the finest mesh. `disagreement` is how far the
+    meshes, extrapolated to no error, are from the B-rep. `notes` speak up if that is too far.
+    """
+
+    inertia: Inertia
+    volume: float
+    mesh_error: float
+    disagreement: float
+    notes: tuple[str, ...] = ()
+
+
+def measure(shape: cq.Shape, density: float) -> Measurement:
+    """Mass properties of the solids in `shape` [mm] at `density` [kg/m³], by two routes."""
+    exact = solid_inertia(shape, 1.0)
+    size = MM * np.sqrt(abs(np.trace(exact.tensor) / exact.mass))
+    coarse, error, disagreement = None, np.inf, np.inf
+    for angle in _ANGLES:
+        # Halving the angle and quartering the sag both leave a quarter of the error.
+        meshes = [tessellate(solid, size * angle**2 / 32, angle) for solid in shape.Solids()]
+        fine = sum(map(mesh_inertia, meshes), Inertia())
+        if coarse is not None:
+            limit = fine + (fine - coarse) * (1 / 3)
+            error, disagreement = difference(fine, limit), difference(limit, exact)
+            if disagreement < AGREEMENT or sum(len(mesh.faces) for mesh in meshes) > _TRIANGLES / 4:
+                break
+        coarse = fine
+    notes = []
+    if not disagreement <= max(AGREEMENT, 2 * error):
+        notes.append(
+            f"its mesh and its exact faces give mass properties {disagreement:.2%} apart, though "
+            f"the mesh should be good to {error:.2%}. The faces' figures are used. Compare them "
+            "with your CAD system's, and check the solid there for faults."
+        )
+    return Measurement(exact * density, exact.mass, error, disagreement, tuple(notes))
+
+
+def difference(found: Inertia, wanted: Inertia) -> float:
+    """The largest error in mass, centre or tensor, each as a share of `wanted`'s own size."""
+    largest = float(np.abs(wanted.tensor).max())
+    return max(
+        abs(found.mass / wanted.mass - 1),
+        float(np.linalg.norm(found.center - wanted.center) / np.sqrt(largest / abs(wanted.mass))),
+        float(np.abs(found.tensor - wanted.tensor).max()) / largest,
+    )

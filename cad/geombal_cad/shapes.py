@@ -1,0 +1,62 @@
+"""CadQuery shapes from whatever the user has, and their placement."""
+
+import cadquery as cq
+import numpy as np
+from OCP.gp import gp_Trsf
+from OCP.TopoDS import TopoDS_Shape
+
+from geombal_cad.part import MM
+from geombal_solver.errors import InputError
+from geombal_solver.pose import Pose
+
+
+def as_shape(thing: object) -> cq.Shape:
+    """The shape [mm] of a Workplane, an Assembly, anything with `.wrapped`, or a list of those."""
+    if isinstance(thing, cq.Shape):
+        return thing
+    if isinstance(thing, cq.Assembly):
+        return thing.toCompound()
+    if isinstance(thing, cq.Workplane):
+        return _on_stack(thing)
+    if isinstance(thing, list | tuple) and thing:
+        return cq.Compound.makeCompound([as_shape(item) for item in thing])
+    wrapped = getattr(thing, "wrapped", thing)
+    if isinstance(wrapped, TopoDS_Shape) and not wrapped.IsNull():
+        return cq.Shape.cast(wrapped)
+    raise InputError(
+        f"this {type(thing).__name__} is not a shape. Give a CadQuery Workplane, Shape or "
+        "Assembly, or an object whose `.wrapped` is an OpenCascade shape."
+    )
+
+
+def _on_stack(workplane: cq.Workplane) -> cq.Shape:
+    shapes = [item for item in workplane.vals() if isinstance(item, cq.Shape) and item.Solids()]
+    if shapes:
+        return shapes[0] if len(shapes) == 1 else cq.Compound.makeCompound(shapes)
+    try:  # After .faces() or .workplane(), the solid is further up the chain.
+        return workplane.findSolid()
+    except ValueError:
+        raise InputError("this Workplane holds no solid. Extrude or revolve it first.") from None
+
+
+def location(pose: Pose) -> cq.Location:
+    """A pose [m] as a CadQuery location [mm]."""
+    transform = gp_Trsf()
+    transform.SetValues(*np.column_stack([pose.rotation, pose.position * MM]).ravel().tolist())
+    # Rounding leaves a scale of 1 ± 1e-16, which the kernel may refuse in a location.
+    rigid = gp_Trsf()
+    rigid.SetRotation(transform.GetRotation().Normalized())
+    rigid.SetTranslationPart(cq.Vector(*(pose.position * MM)).wrapped)
+    return cq.Location(rigid)
+
+
+def pose_of(place: cq.Location) -> Pose:
+    """A CadQuery location [mm] as a pose [m]."""
+    transform = place.wrapped.Transformation()
+    rows = np.array([[transform.Value(i, j) for j in (1, 2, 3, 4)] for i in (1, 2, 3)])
+    return Pose(rows[:, :3], rows[:, 3] / MM)
+
+
+def moved(shape: cq.Shape, pose: Pose) -> cq.Shape:
+    """`shape` [mm] in the parent frame, when its own frame stands at `pose` [m]."""
+    return shape.moved(location(pose))
