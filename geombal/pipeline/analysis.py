@@ -62,7 +62,7 @@ class Analysis(Displayed):
             "loads": self.loads.to_dict(),
             "harmonics": harmonics_record(self.loads),
             **({"machine": machine} if machine else {}),
-            "notes": list(self.loads.notes),
+            "notes": [*self.design.notes, *self.loads.notes],
         }
 
     def export(self, folder: str | os.PathLike[str]) -> None:

@@ -16,6 +16,7 @@ from geombal.pipeline.records import harmonics_record, heading, inertia_record, 
 from geombal.pipeline.verification import Verification
 from geombal.weights import method_of
 from geombal_cad.part import Part
+from geombal_cad.system_libraries import naming_missing_libraries
 from geombal_solver.inertia import Inertia
 from geombal_solver.loads import Loads
 
@@ -64,6 +65,7 @@ class Balance(Displayed):
         return verification
 
 
+@naming_missing_libraries()
 def balance(
     design: Design, *, start: Design | None = None, equivalents: Sequence[Part] = ()
 ) -> Balance:
@@ -97,7 +99,7 @@ def balance(
         "harmonics": {"before": harmonics_record(first.loads), "after": harmonics_record(after)},
         "parts": [_part_record(part) for part in machine.parts],
         "touching": [list(pair) for p in proposals for pair in p.touching],
-        "notes": [*after.notes, *(note for p in proposals for note in p.notes)],
+        "notes": [*design.notes, *after.notes, *(note for p in proposals for note in p.notes)],
         "weighted": weighted,
         "bodies": _bodies_record(design),
         "design": design.data,

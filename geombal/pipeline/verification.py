@@ -17,6 +17,7 @@ from geombal.pipeline.records import FORMAT, RESULT, as_json, merged, recorded_i
 from geombal.reading import read_text
 from geombal.weights import method_of
 from geombal_cad.part import Part
+from geombal_cad.system_libraries import naming_missing_libraries
 from geombal_solver.errors import GoalError, InputError
 from geombal_solver.inertia import Inertia
 from geombal_solver.loads import Loads
@@ -57,6 +58,7 @@ class CheckError(GoalError):
         self.verification = verification
 
 
+@naming_missing_libraries()
 def verify(folder: str | os.PathLike[str]) -> Verification:
     """Verify an exported result again, from its STEP files as they are now. Changes no file."""
     place = Path(folder)
@@ -103,6 +105,8 @@ def verify_files(design: Design, record: Mapping[str, Any], folder: Path) -> Ver
         record = merged(record, check.details)
     outcome = {
         "verified": loads.to_dict(),
+        "verified_added_mass": sum(inertia.mass for inertia in machine.inertias.values())
+        - sum(body["unbalanced"]["mass"] for body in bodies.values()),
         "checks": [check.to_dict() for check in checks],
         "passed": all(check.passed for check in checks),
         "notes": list(dict.fromkeys([*record["notes"], *notes])),

@@ -30,7 +30,7 @@ def _shown(loads: Loads, quantity: str, units: Units) -> tuple[Array, Array]:
     count = len(loads.motion.angles)
     picks = np.arange(0, count + 1, -(-count // _MOST_POINTS))
     values = loads.series(quantity)[picks % count] * units.from_si(1.0, _KINDS[quantity])
-    return picks * (360 * loads.motion.turns / count), values
+    return picks.astype(np.float64) * (360 * loads.motion.turns / count), values
 
 
 def _label(quantity: str, units: Units) -> tuple[str, str]:

@@ -32,7 +32,7 @@ def scene_data(
     """
     motion = list(stages.values())[-1].motion
     scale, count = design.units.from_si(1.0, "length"), _FRAMES_A_TURN * motion.turns
-    angles = np.arange(count + 1) * (motion.period / count)
+    angles = np.linspace(0.0, motion.period, count + 1, dtype=np.float64)
     placed = motion.placements(angles)
     shapes = [_solid(part, mesh, scale) for part, mesh in zip(parts, meshes, strict=True)]
     solid = {part.body for part in parts if part.role == "link" or part.body not in design.inertias}

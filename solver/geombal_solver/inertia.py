@@ -63,12 +63,12 @@ class Inertia:
     @property
     def origin_tensor(self) -> Array:
         """Inertia tensor about the frame's origin [kg·m²], shape (3, 3)."""
-        return self.vector[_TENSOR]
+        return self.vector.take(_TENSOR)
 
     @property
     def tensor(self) -> Array:
         """Inertia tensor about the centre of mass [kg·m²], shape (3, 3)."""
-        return self.origin_tensor - self.mass * point_parameters(self.center)[_TENSOR]
+        return self.origin_tensor - self.mass * point_parameters(self.center).take(_TENSOR)
 
     @property
     def pseudo(self) -> Array:

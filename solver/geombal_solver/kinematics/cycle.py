@@ -171,4 +171,5 @@ def _lagrange_weights(nodes: Array, at: Array) -> Array:
     """Weights (at, nodes) of the polynomial through `nodes`, which `at` must avoid."""
     spans = nodes[:, None] - nodes + np.eye(len(nodes))
     weights: Array = 1 / (spans.prod(axis=1) * (at[:, None] - nodes))
-    return weights / weights.sum(axis=1, keepdims=True)
+    weights /= weights.sum(axis=1, keepdims=True)
+    return weights

@@ -165,7 +165,7 @@ class Layout:
 def spatial_pairs(layout: Layout) -> list[Pair]:
     """The equations of every joint, and of the drive and what is geared to it."""
     bearings = _bearings(layout)
-    pairs = []
+    pairs: list[Pair] = []
     for name, joint in layout.mechanism.joints.items():
         pairs += _joint_pairs(name, joint, self_aligning=name in bearings)
     return pairs + list(_driven_pairs(layout))

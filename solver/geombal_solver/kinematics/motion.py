@@ -162,7 +162,7 @@ def solve_motion(assembly: Assembly, samples: int | None = None) -> Motion:
         raise InputError(f"{samples} samples were asked for. Choose from 9 to {most}.")
     count = samples or SAMPLES_A_TURN * cycle.turns
     while True:
-        angles = np.arange(count) * (cycle.period / count)
+        angles = np.arange(count, dtype=np.float64) * (cycle.period / count)
         motion = Motion(assembly, cycle, angles, cycle.states(angles))
         if samples:
             return motion

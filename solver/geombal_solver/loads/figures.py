@@ -43,8 +43,8 @@ def figures(table: Array, starts: Indices) -> list[Figure]:
     _summarize(table, starts, np.empty((3, len(table) + 2 * _REACH)), parts, wholes)
     (rms, peak), bounds = map(tuple, parts.tolist()), starts.tolist()
     return [
-        Figure(*whole, rms[a:b], peak[a:b]) if b - a > 1 else Figure(*whole)
-        for whole, a, b in zip(wholes.T.tolist(), bounds, bounds[1:], strict=False)
+        Figure(size, top, rms[a:b], peak[a:b]) if b - a > 1 else Figure(size, top)
+        for (size, top), a, b in zip(wholes.T.tolist(), bounds, bounds[1:], strict=False)
     ]
 
 
