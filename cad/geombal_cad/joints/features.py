@@ -1,0 +1,207 @@
+"""The cylinders, spheres and planes of a part. Lengths are in metres, in the assembly's frame."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import cadquery as cq
+import numpy as np
+import shapely
+from OCP.BRepAdaptor import BRepAdaptor_Surface
+from OCP.BRepGProp import BRepGProp_Face
+from OCP.BRepMesh import BRepMesh_IncrementalMesh
+from OCP.gp import gp_Cylinder, gp_Pln, gp_Pnt, gp_Sphere, gp_Vec
+from OCP.ShapeAnalysis import ShapeAnalysis_CanonicalRecognition
+
+from geombal_cad.part import MM
+from geombal_solver.arrays import Array
+from geombal_solver.pose import Pose
+
+#: Directions nearer than this [rad] are one direction.
+PARALLEL = 2e-4
+#: Faces nearer than this [m] lie on one surface.
+_SAME = 2e-6
+#: A pin or bore goes at least this far round [rad]: a bearing cap does, a fillet does not.
+_LEAST_WRAP = np.radians(150)
+
+
+class Directions:
+    """Gives nearly equal or opposite directions one number and one exact frame."""
+
+    def __init__(self) -> None:
+        self._axes = np.eye(3)
+        self.frames = [Pose.from_axis(np.zeros(3), axis) for axis in self._axes]
+
+    def number(self, direction: Array) -> int:
+        """The index in `frames` of the frame whose z is along the unit `direction`."""
+        cosines = np.abs(self._axes @ direction)
+        if cosines.max() > np.cos(PARALLEL):
+            return int(cosines.argmax())
+        axis = direction * np.sign(direction[np.abs(direction).argmax()])
+        self._axes = np.vstack([self._axes, axis])
+        self.frames.append(Pose.from_axis(np.zeros(3), axis))
+        return len(self.frames) - 1
+
+
+@dataclass(frozen=True, eq=False)
+class Round:
+    """A pin or a bore through `center` (2,), from `low` to `high`, in its direction's frame."""
+
+    part: str
+    direction: int
+    center: Array
+    radius: float
+    low: float
+    high: float
+    is_bore: bool
+    wrap: float
+
+
+@dataclass(frozen=True, eq=False)
+class Ball:
+    """A ball or a socket about `center` (3,)."""
+
+    part: str
+    center: Array
+    radius: float
+    is_socket: bool
+    solid_angle: float
+
+
+@dataclass(frozen=True, eq=False)
+class Flat:
+    """A plane face at `height` in its direction's `frame`; `facing` is 1 if it looks along z."""
+
+    part: str
+    direction: int
+    frame: Pose
+    height: float
+    facing: int
+    bounds: Array
+    face: cq.Face
+
+    @cached_property
+    def outline(self) -> shapely.Geometry:
+        """The face in the xy of its frame."""
+        face = self.face.copy()
+        BRepMesh_IncrementalMesh(face.wrapped, 0.02, False, 0.5)
+        # The coarse tolerance here keeps the mesh just made.
+        vertices, triangles = face.tessellate(1e6, 1.0)
+        if not triangles:
+            return shapely.Polygon()
+        points = np.array([vertex.toTuple() for vertex in vertices]) / MM
+        flat = points @ self.frame.rotation[:, :2]
+        return shapely.union_all(shapely.polygons(flat[np.array(triangles)]))
+
+
+@dataclass
+class Features:
+    """The features of all parts, and the directions that they share."""
+
+    directions: Directions = field(default_factory=Directions)
+    rounds: list[Round] = field(default_factory=list)
+    balls: list[Ball] = field(default_factory=list)
+    flats: list[Flat] = field(default_factory=list)
+
+    def add(self, part: str, shape: cq.Shape) -> None:
+        """Take in the faces of a placed `shape` [mm], joining those that are split."""
+        found = [self._feature(part, face) for face in shape.Faces()]
+        self.flats += [flat for flat in found if isinstance(flat, Flat)]
+        rounds = _whole_rounds([one for one in found if isinstance(one, Round)])
+        self.rounds += [one for one in rounds if one.wrap > _LEAST_WRAP]
+        balls = _whole_balls([ball for ball in found if isinstance(ball, Ball)])
+        # A rounded corner covers an eighth of a sphere, or π/2.
+        self.balls += [ball for ball in balls if ball.solid_angle > 1.7]
+
+    def _feature(self, part: str, face: cq.Face) -> Round | Ball | Flat | None:
+        surface = _surface(face)
+        if surface is None:
+            return None
+        points, normals = _samples(face)
+        origin = np.array(surface.Location().Coord()) / MM
+        if isinstance(surface, gp_Sphere):
+            radius, inwards = surface.Radius() / MM, ((points - origin) * normals).sum() < 0
+            return Ball(part, origin, radius, bool(inwards), face.Area() / surface.Radius() ** 2)
+        axis = np.array(surface.Axis().Direction().Coord())
+        direction = self.directions.number(axis)
+        frame = self.directions.frames[direction]
+        local, normals = points @ frame.rotation, normals @ frame.rotation
+        if isinstance(surface, gp_Pln):
+            bounds = np.array([local[:, :2].min(axis=0), local[:, :2].max(axis=0)])
+            facing = 1 if normals[:, 2].sum() > 0 else -1
+            return Flat(part, direction, frame, local[:, 2].mean(), facing, bounds, face)
+        middle = origin + (points.mean(axis=0) - origin) @ axis * axis
+        center = middle @ frame.rotation[:, :2]
+        radial = local[:, :2] - center
+        is_bore = bool((radial * normals[:, :2]).sum() < 0)
+        low, high = float(local[:, 2].min()), float(local[:, 2].max())
+        return Round(
+            part, direction, center, surface.Radius() / MM, low, high, is_bore, _wrap(radial)
+        )
+
+
+def _surface(face: cq.Face) -> Any:
+    """The plane, cylinder or sphere of a face, even where it is stored as a spline."""
+    kind = face.geomType()
+    if kind in ("PLANE", "CYLINDER", "SPHERE"):
+        return getattr(BRepAdaptor_Surface(face.wrapped), kind.title())()
+    if kind not in ("CONE", "TORUS"):
+        for name, surface in ("Plane", gp_Pln()), ("Cylinder", gp_Cylinder()), ("Sphere", gp_Sphere()):
+            test = getattr(ShapeAnalysis_CanonicalRecognition(face.wrapped), f"Is{name}")
+            if test(1e-3, surface):
+                return surface
+    return None
+
+
+def _samples(face: cq.Face) -> tuple[Array, Array]:
+    """Points [m] and outward normals on a grid over the face's parameters."""
+    surface, point, normal, rows = BRepGProp_Face(face.wrapped), gp_Pnt(), gp_Vec(), []
+    u_low, u_high, v_low, v_high = face.uvBounds()
+    kind = face.geomType()
+    across, along = {"PLANE": (2, 2), "CYLINDER": (9, 2)}.get(kind, (9, 9))
+    for u in np.linspace(u_low, u_high, across):
+        for v in np.linspace(v_low, v_high, along):
+            surface.Normal(u, v, point, normal)
+            rows.append((point.Coord(), normal.Coord()))
+    table = np.array(rows)
+    return table[:, 0] / MM, table[:, 1]
+
+
+def _wrap(radial: Array) -> float:
+    """The angle that points go round an axis: a turn less the widest gap between them."""
+    angles = np.sort(np.arctan2(radial[:, 1], radial[:, 0]))
+    return float(2 * np.pi - np.diff(angles, append=angles[0] + 2 * np.pi).max())
+
+
+def _whole_rounds(pieces: list[Round]) -> Iterator[Round]:
+    surfaces: dict[tuple[int, bool], list[list[Round]]] = {}
+    for piece in sorted(pieces, key=lambda piece: piece.low):
+        alike = surfaces.setdefault((piece.direction, piece.is_bore), [])
+        for run in alike:
+            if (
+                abs(run[0].radius - piece.radius) < _SAME
+                and np.abs(run[0].center - piece.center).max() < _SAME
+                and piece.low < max(other.high for other in run) + _SAME
+            ):
+                run.append(piece)
+                break
+        else:
+            alike.append([piece])
+    for run in (run for alike in surfaces.values() for run in alike):
+        middles = [(piece.low + piece.high) / 2 for piece in run]
+        wrap = max(sum(p.wrap for p in run if p.low <= middle <= p.high) for middle in middles)
+        yield replace(run[0], high=max(piece.high for piece in run), wrap=wrap)
+
+
+def _whole_balls(pieces: list[Ball]) -> list[Ball]:
+    balls: list[Ball] = []
+    for piece in pieces:
+        for index, ball in enumerate(balls):
+            apart = np.abs(ball.center - piece.center).max() + abs(ball.radius - piece.radius)
+            if apart < _SAME and ball.is_socket == piece.is_socket:
+                balls[index] = replace(ball, solid_angle=ball.solid_angle + piece.solid_angle)
+                break
+        else:
+            balls.append(piece)
+    return balls

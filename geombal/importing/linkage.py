@@ -1,0 +1,98 @@
+"""A mechanism as it stands in an assembly, and the same as the tables of a design."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from geombal_cad.part import MM
+from geombal_solver.arrays import Array
+from geombal_solver.mechanism import GROUND, JointType
+from geombal_solver.pose import Pose
+
+if TYPE_CHECKING:
+    from geombal_cad.files import Component
+
+
+@dataclass(frozen=True, eq=False)
+class PlacedBody:
+    """`parts` that move as one, in a frame that stands at `pose` [m] in the assembly."""
+
+    parts: Sequence["Component"]
+    pose: Pose
+
+
+@dataclass(frozen=True, eq=False)
+class PlacedJoint:
+    """A joint's point [m] and axis on each of its `bodies`, in the assembly's frame."""
+
+    type: JointType
+    bodies: tuple[str, str]
+    points: tuple[Array, Array]
+    axes: tuple[Array, Array]
+    evidence: str = ""
+    guess: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Linkage:
+    """`bodies`, the ground first, and `joints` by name. `drive` names a joint, if it is known."""
+
+    bodies: Mapping[str, PlacedBody]
+    joints: Mapping[str, PlacedJoint]
+    drive: str | None
+
+    def points(self, body: str) -> dict[str, list[float]]:
+        """The body's joints in its own frame [mm]."""
+        into = self.bodies[body].pose.inverse()
+        return {
+            name: millimetres(into.apply(joint.points[joint.bodies.index(body)]))
+            for name, joint in self.joints.items()
+            if body in joint.bodies
+        }
+
+    def joint_table(self, name: str) -> dict[str, Any]:
+        """The joint's entry in `[joints]`, which has the drive at zero in the assembly's pose."""
+        joint = self.joints[name]
+        table: dict[str, Any] = {"type": joint.type, "bodies": list(joint.bodies)}
+        if joint.type == "spherical":
+            return table
+        turns = [self.bodies[body].pose.rotation for body in joint.bodies]
+        axes = [direction(axis @ turn) for axis, turn in zip(joint.axes, turns, strict=True)]
+        if axes[0] != axes[1]:
+            table["axes"] = axes
+        elif axes[0] != [0, 0, 1]:
+            table["axis"] = axes[0]
+        if name == self.drive or joint.type in ("prismatic", "fixed"):
+            own = [Pose.from_axis(np.zeros(3), axis).rotation[:, 0] for axis in axes]
+            second = turns[0] @ own[0] @ turns[1]
+            if np.abs(second - own[1]).max() > 1e-11:
+                table["x_axes"] = [direction(own[0]), direction(second)]
+        return table
+
+    def start(self) -> dict[str, list[float]]:
+        """Where the joints that move stand in the assembly [mm]."""
+        return {
+            name: [_plain(round(MM * float(x), 3)) for x in joint.points[1]]
+            for name, joint in self.joints.items()
+            if GROUND not in joint.bodies or joint.type in ("prismatic", "cylindrical")
+        }
+
+
+def millimetres(point: Array) -> list[float]:
+    """A point [m] in millimetres, in as few digits as keep redundant joints in agreement."""
+    return [_short(float(x), 9, 2e-8) for x in MM * point]
+
+
+def direction(vector: Array) -> list[float]:
+    """A unit vector, in as few digits as keep parallel axes parallel."""
+    return [_short(float(x), 13, 1e-10) for x in vector]
+
+
+def _short(value: float, digits: int, noise: float) -> float:
+    return _plain(round(value, 4 if abs(value - round(value, 4)) < noise else digits))
+
+
+def _plain(value: float) -> float:
+    return int(value) if value.is_integer() else value

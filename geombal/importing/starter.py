@@ -1,0 +1,2 @@
+def starter_lines(design, motion, material):
+    return []
