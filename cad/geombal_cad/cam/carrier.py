@@ -1,0 +1,110 @@
+"""What the crank gains: a carrier for the cam, and weights against it."""
+
+import cmath
+import math
+from dataclasses import dataclass
+
+import cadquery as cq
+
+from geombal_cad.cam import solids
+from geombal_cad.cam.gears import tip_radius
+from geombal_cad.cam.unit import Span, Unit
+from geombal_cad.mass import solid_inertia
+from geombal_cad.part import MM
+from geombal_solver.inertia import Inertia
+
+_WIDEST = math.radians(85)
+
+
+@dataclass(frozen=True)
+class Weights:
+    """Plates on the carrier's two faces, at the `spans` of height that are given.
+
+    Each is the sector from the radius `inner` to `outer` [mm], within `half_angle` [rad] of −x.
+    """
+
+    unit: Unit
+    inner: float
+    outer: float
+    half_angle: float
+    spans: tuple[Span, ...]
+
+    @property
+    def pin_radius(self) -> float:
+        """The radius of the pins that hold the plates [mm]."""
+        return self.unit.share(0.08) / 2
+
+    def pins(self) -> list[cq.Solid]:
+        """Two pins through the plates and the carrier. They fill their holes."""
+        heights = [height for span in (self.unit.carrier, *self.spans) for height in span]
+        z = self.unit.between((min(heights), max(heights)))
+        places = (self.inner + share * (self.outer - self.inner) for share in (0.28, 0.68))
+        return [solids.disc(-place, self.pin_radius, z) for place in places]
+
+    def plate(self, span: Span) -> cq.Solid:
+        """The plate at one of the `spans`."""
+        z, side = self.unit.between(span), -cmath.rect(1, self.half_angle)
+        ends = side, side.conjugate()
+        edges = [solids.line(self.inner * end, self.outer * end, z[0]) for end in ends]
+        edges += [solids.arc(r * ends[0], -r, r * ends[1], z[0]) for r in (self.inner, self.outer)]
+        return solids.one_solid(solids.prism(edges, z).cut(*self.pins()))
+
+    def carrier(self) -> cq.Solid:
+        """The carrier, with its keyway and the holes for the pins."""
+        key = solids.key(self.unit.shaft, self.unit.between(self.unit.carrier))
+        return solids.one_solid(_bar(self.unit, self.outer).cut(key, *self.pins()))
+
+
+def weights_for(unit: Unit, planet: Inertia, density: float, reach: float) -> Weights:
+    """The weights that cancel the force and the couple of the carrier and what it carries.
+
+    `planet` is the cam with its gear, in the unit's frame. The weights go out to `reach` [mm], or
+    further if they must. They clear the fixed gear and the follower's second roller.
+    """
+    inner = math.ceil(max(unit.arm + unit.roller, tip_radius(unit)) + unit.gap)
+    outer = max(math.floor(reach), inner + unit.share(0.4))
+    while True:
+        moments = (planet + solid_inertia(_bar(unit, outer), density)).pseudo[0]
+        height = unit.side * (moments[2] / moments[3] * MM - unit.middle(unit.carrier))
+        spans = _spans(unit, height)
+        thickness = sum(high - low for low, high in spans)
+        sine = moments[3] * MM**4 / (density * thickness * 2 / 3 * (outer**3 - inner**3))
+        if sine < math.sin(_WIDEST):
+            return Weights(unit, inner, outer, math.asin(sine), spans)
+        outer += unit.share(0.05)
+
+
+def shaft_solid(unit: Unit, span: Span) -> cq.Solid:
+    """A length of the main shaft, with the keyway for the carrier."""
+    key = solids.key(unit.shaft, unit.between(unit.carrier))
+    return solids.one_solid(solids.disc(0j, unit.shaft, unit.between(span)).cut(key))
+
+
+def _spans(unit: Unit, height: float) -> tuple[Span, ...]:
+    """The thickest two plates whose centre of mass is `height` above the carrier's middle."""
+    low, high = unit.carrier
+
+    def other(plate: float, towards: float) -> float:
+        """The plate on the far face that puts the centre this far towards the near one."""
+        half = (high - low) / 2 + towards
+        return math.sqrt(half**2 + plate * max(0.0, high - low + plate - 2 * towards)) - half
+
+    above = unit.groove[1] - high
+    if (below := other(above, height)) > low:
+        above, below = other(low, -height), low
+    spans = (high, high + above), (low - below, low)
+    return tuple(span for span in spans if span[1] - span[0] > 0.002 * unit.distance)
+
+
+def _bar(unit: Unit, tail: float) -> cq.Solid:
+    """The carrier's blank, from `tail` behind the shaft to the cam's spindle, bored for both."""
+    z, half = unit.between(unit.carrier), max(unit.shaft, unit.spindle) + unit.share(0.08)
+    back, front, across = half - tail, unit.distance, 1j * half
+    edges = [
+        solids.line(back + across, front + across, z[0]),
+        solids.arc(front + across, front + half, front - across, z[0]),
+        solids.line(front - across, back - across, z[0]),
+        solids.arc(back - across, back - half, back + across, z[0]),
+    ]
+    bores = [(unit.shaft, 0.0), (unit.spindle, unit.distance)]
+    return solids.prism(edges, z, *([cq.Edge.makeCircle(r, (x, 0, z[0]))] for r, x in bores))

@@ -1,0 +1,93 @@
+"""The files from which a shop cuts the groove: in the cam's frame, seen from +z, in mm."""
+
+import cmath
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from geombal_cad.cam.arcs import tangent_arcs
+from geombal_cad.cam.groove import Blank, Trace
+from geombal_cad.cam.solids import key_width
+from geombal_cad.cam.unit import Unit
+from geombal_cad.files import Arc, Circle, Line, write_dxf
+from geombal_cad.part import MM
+from geombal_solver.arrays import Array
+
+_CURVES = {"pitch": 0, "inner": -1, "outer": 1}
+
+
+@dataclass(frozen=True)
+class Drawings:
+    """The groove of `trace`, turned by `angle` [rad] from the unit's frame into the cam's.
+
+    The turn is `sense` (±1) times the drive angle. Tables have `rows` points a revolution, and the
+    arcs keep within `tolerance` [mm].
+    """
+
+    unit: Unit
+    trace: Trace
+    blank: Blank
+    angle: float
+    sense: int
+    rows: int
+    tolerance: float
+
+    def writers(self) -> dict[str, Callable[[Path], None]]:
+        """As `Part.drawings` takes them."""
+        curves = {f"-{name}.xyz": partial(self._xyz, side) for name, side in _CURVES.items()}
+        return {".dxf": self._dxf, ".csv": self._csv, **curves}
+
+    def _curve(
+        self, side: int, turns: Array
+    ) -> tuple[NDArray[np.complex128], NDArray[np.complex128]]:
+        profile, turn = self.trace(turns), cmath.rect(1, self.angle)
+        points = profile.curve(side * self.unit.half_width / MM) * MM
+        return points * turn, -1j * profile.normal * np.exp(-1j * turns) * turn
+
+    @property
+    def _angles(self) -> Array:
+        return np.arange(self.rows) * (2 * np.pi / self.rows)
+
+    def _dxf(self, path: Path) -> None:
+        unit, turn = self.unit, cmath.rect(1, self.angle)
+        layers: dict[str, list[Arc | Circle | Line]] = {
+            name.upper(): [*tangent_arcs(partial(self._curve, side), self.tolerance)]
+            for name, side in _CURVES.items()
+        }
+        width = key_width(unit.spindle)
+        depth, mouth = unit.spindle - 0.6 * width, math.sqrt(unit.spindle**2 - width**2 / 4)
+        corners = [
+            _pair(complex(x, y * width / 2) * turn)
+            for x, y in [(mouth, 1), (depth, 1), (depth, -1), (mouth, -1)]
+        ]
+        layers["BOSS"] = [Circle(_pair(self.blank.center * turn), self.blank.radius)]
+        layers["RIM"] = [Circle((0, 0), self.blank.rim)]
+        layers["BORE"] = [Circle((0, 0), unit.sizes.bore * MM)]
+        layers["SPINDLE"] = [Circle((0, 0), unit.spindle), *map(Line, corners, corners[1:])]
+        write_dxf(path, layers)
+
+    def _xyz(self, side: int, path: Path) -> None:
+        """SolidWorks closes a curve whose last point repeats its first."""
+        points = self._curve(side, self.sense * self._angles)[0][np.r_[: self.rows, 0]]
+        z = np.full(len(points), self.unit.z(self.unit.groove[1]))
+        np.savetxt(path, np.column_stack([points.real, points.imag, z]), "%.7f", " ")
+
+    def _csv(self, path: Path) -> None:
+        turns = self.sense * self._angles
+        profile, columns = self.trace(turns), {"drive_angle_deg": np.degrees(self._angles)}
+        for name, side in _CURVES.items():
+            points = self._curve(side, turns)[0]
+            columns |= {f"{name}_x_mm": points.real, f"{name}_y_mm": points.imag}
+        columns["pressure_angle_deg"] = np.degrees(profile.pressure_angle)
+        columns["curvature_per_mm"] = profile.curvature / MM
+        table = np.column_stack(list(columns.values()))
+        np.savetxt(path, table, "%.10g", ",", header=",".join(columns), comments="")
+
+
+def _pair(point: complex) -> tuple[float, float]:
+    return point.real, point.imag

@@ -1,0 +1,91 @@
+"""Measures a groove and a roller from their solids, knowing nothing of how they were made."""
+
+from dataclasses import dataclass
+
+import cadquery as cq
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from OCP.BRepAdaptor import BRepAdaptor_Curve
+from OCP.gp import gp_Pnt, gp_Vec
+from OCP.TopAbs import TopAbs_REVERSED
+
+from geombal_cad.part import MM
+from geombal_solver.errors import GoalError
+
+_Points = NDArray[np.complex128]
+_ROUGH = 360
+
+
+@dataclass(frozen=True, eq=False)
+class Wall:
+    """`points` [m] in order round a wall, and the unit `normals` that point into the groove."""
+
+    points: _Points
+    normals: _Points
+
+
+def read_walls(cam: cq.Shape, z: float, inside: complex, count: int) -> tuple[Wall, Wall]:
+    """The inner and the outer wall, at the height `z`, of the groove round the point `inside` [m].
+
+    Each has at least `count` points.
+    """
+    loops = {wire: _polygon(wire) for face in _section(cam, z) for wire in face.Wires()}
+    roller, axis = shapely.Point(inside.real, inside.imag), shapely.Point(0, 0)
+    rings = [
+        wire for wire in sorted(loops, key=lambda w: loops[w].area) if loops[wire].contains(axis)
+    ]
+    within = [wire for wire in rings if not loops[wire].contains(roller)]
+    around = [wire for wire in rings if loops[wire].contains(roller)]
+    # From the outside, loops are by turns the start and the end of material.
+    if not (within and around) or len(around) % 2:
+        raise GoalError("the cam has no closed groove where the roller runs")
+    return _wall(within[-1], count, 1), _wall(around[0], count, -1)
+
+
+def read_roller(roller: cq.Shape, z: float) -> tuple[complex, float]:
+    """The centre and the radius [m] of a roller at the height `z` [m]."""
+    faces = _section(roller, z)
+    if len(faces) != 1:
+        raise GoalError("the roller does not reach into the groove")
+    points = _sample(faces[0].outerWire(), _ROUGH)[0]
+    terms = np.column_stack([2 * points.real, 2 * points.imag, np.ones(len(points))])
+    x, y, _ = np.linalg.lstsq(terms, np.abs(points) ** 2)[0]
+    radii = np.abs(points - complex(x, y))
+    if np.ptp(radii) > 1e-4 * radii.mean():
+        raise GoalError("the roller is not round")
+    return complex(x, y), float(radii.mean())
+
+
+def _section(shape: cq.Shape, z: float) -> list[cq.Face]:
+    box = shape.BoundingBox()
+    size, center = 2 * box.DiagonalLength, (box.center.x, box.center.y, z * MM)
+    return shape.intersect(cq.Face.makePlane(size, size, center)).Faces()
+
+
+def _polygon(wire: cq.Wire) -> shapely.Polygon:
+    points = _sample(wire, _ROUGH)[0]
+    return shapely.Polygon(np.column_stack([points.real, points.imag]))
+
+
+def _wall(wire: cq.Wire, count: int, outwards: int) -> Wall:
+    points, tangents = _sample(wire, count)
+    anticlockwise = np.sign((points.conj() * np.roll(points, -1)).imag.sum())
+    return Wall(points, -1j * outwards * anticlockwise * tangents)
+
+
+def _sample(wire: cq.Wire, count: int) -> tuple[_Points, _Points]:
+    """Points [m] and unit tangents, in order. Every edge has its share, and none its ends."""
+    edges, point, tangent = list(wire), gp_Pnt(), gp_Vec()
+    length, rows = wire.Length(), []
+    for edge in edges:
+        curve = BRepAdaptor_Curve(edge.wrapped)
+        ends, way = [curve.FirstParameter(), curve.LastParameter()], 1
+        if edge.wrapped.Orientation() == TopAbs_REVERSED:
+            ends, way = ends[::-1], -1
+        steps = 2 + int(count * max(edge.Length() / length, 1 / len(edges)))
+        for at in np.linspace(ends[0], ends[1], 2 * steps + 1)[1::2].tolist():
+            curve.D1(at, point, tangent)
+            rows.append((complex(point.X(), point.Y()), way * complex(tangent.X(), tangent.Y())))
+    points, tangents = np.array(rows).T
+    return points / MM, tangents / np.abs(tangents)
