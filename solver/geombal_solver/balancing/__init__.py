@@ -1,0 +1,1 @@
+"""Balancing: what to add to the bodies, from the load map."""
