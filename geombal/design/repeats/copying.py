@@ -1,0 +1,204 @@
+"""Writes one copy of a unit into a design's tables."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from geombal.design import linkage
+from geombal.design.fields import KeyedError
+from geombal.design.model import DesignFile
+from geombal.design.repeats.placing import Placing, mapped
+from geombal.design.repeats.weights import copied_weight
+from geombal.design.scope import Scope
+from geombal.design.sections.loads import Load
+from geombal_solver.arrays import Array
+from geombal_solver.errors import InputError, suggest
+from geombal_solver.mechanism import GROUND, Gearing, Joint
+
+
+class Copier:
+    """Adds the copy whose names have the `ending` to `tables`, of which `file` is a reading.
+
+    A copy's bodies keep their points' names and their own frames. A mirrored body has the same
+    coordinate reversed in its own frame as in the ground's.
+    """
+
+    def __init__(
+        self, tables: dict[str, Any], file: DesignFile, placing: Placing, ending: str, scope: Scope
+    ) -> None:
+        self.tables, self.file, self.placing, self.scope = tables, file, placing, scope
+        self.ending, self.mechanism, self.mirror = ending, placing.mechanism, placing.copy.mirror
+        self.bodies = {body: f"{body}_{ending}" for body in placing.unit}
+        self.joints = {
+            name: f"{name}_{ending}"
+            for name, joint in self.mechanism.joints.items()
+            if self.bodies.keys() & set(joint.bodies)
+        }
+
+    def owns(self, key: str) -> bool:
+        """Whether a key of `[start]` is a point or a joint of this copy."""
+        return key in self.joints.values() or key.rpartition(".")[0] in self.bodies.values()
+
+    def add(self, start: bool) -> None:
+        """Add the copy, and the original's `start` positions if they are wanted."""
+        outer = [
+            name
+            for name in self.joints
+            if not self.bodies.keys() >= set(self.mechanism.joints[name].bodies)
+        ]
+        for name in self.placing.copy.at.keys() - set(outer):
+            hint = suggest(name, outer)
+            raise KeyedError(f"no joint of this name leads out of the unit. {hint}", "at", name)
+        for body, name in self.bodies.items():
+            self._put("bodies", name, self._body(body))
+        for joint, name in self.joints.items():
+            self._add_joint(joint, name)
+        if start:
+            self._add_start()
+        for name, load in self.file.loads.items():
+            if self._wanted("loads", name, load.body):
+                self._put("loads", f"{name}_{self.ending}", self._load(name, load))
+        for name, weight in list(self.tables["weights"].items()):
+            if self._wanted("weights", name, weight.get("body", name)):
+                self._put("weights", f"{name}_{self.ending}", copied_weight(name, weight, self))
+
+    def lengths(self, vector: ArrayLike) -> list[float]:
+        """A vector [m] as the file would have it."""
+        return [self.scope.units.from_si(x, "length") for x in np.asarray(vector).tolist()]
+
+    def _put(self, table: str, name: str, entry: Mapping[str, Any]) -> None:
+        if name in self.tables[table]:
+            raise InputError(f"this makes {table}.{name}, which is there already. Rename one.")
+        self.tables[table][name] = entry
+
+    def _wanted(self, table: str, name: str, body: object) -> bool:
+        """Whether an entry belongs to the unit, and the user wrote none for the copy."""
+        if not isinstance(body, str) or body not in self.bodies:
+            return False
+        twin = f"{name}_{self.ending}"
+        return self.tables[table].get(twin, {"body": None}).get("body", twin) != self.bodies[body]
+
+    def _body(self, name: str) -> dict[str, Any]:
+        table, body, own = (
+            dict(self.tables["bodies"][name]),
+            self.file.bodies[name],
+            self.placing.own,
+        )
+        if not self.mirror:
+            return table
+        if table.get("solids"):
+            raise InputError(f"the solids of {name} cannot be mirrored. Give its mass in numbers.")
+        table["points"] = {
+            point: self.lengths(mapped(own, np.array(at))) for point, at in body.points.items()
+        }
+        if "center" in table:
+            table["center"] = self.lengths(mapped(own, np.array(body.center)))
+        if body.tensor and not body.tensor.planar:
+            table["inertia"] = {
+                key: self.scope.units.from_si(value, "inertia") * (-1) ** key.count(self.mirror)
+                for key, value in body.tensor
+            }
+        return table
+
+    def _add_joint(self, name: str, twin: str) -> None:
+        joint = self.mechanism.joints[name]
+        points, axes, x_axes = [], [], []
+        for side, (body, frame) in enumerate(zip(joint.bodies, joint.frames, strict=True)):
+            point = (self.file.joints[name].at or (name, name))[side]
+            if body in self.bodies:
+                transform = self.placing.own
+            else:
+                transform, place = self._meeting(name, joint, side)
+                point = self._add_point(body, f"{point}_{self.ending}", twin, place)
+            points.append(point)
+            axes.append(transform[:3, :3] @ frame.axis)
+            x_axes.append(transform[:3, :3] @ frame.rotation[:, 0])
+        sense = -1.0 if self.mirror else 1.0
+        if all(
+            axis @ frame.axis < -1 + 1e-9 for axis, frame in zip(axes, joint.frames, strict=True)
+        ):
+            axes, sense = [-axis for axis in axes], -sense
+        entry = {
+            "type": joint.type,
+            "bodies": [self.bodies.get(body, body) for body in joint.bodies],
+            "at": points,
+            "axes": [axis.tolist() for axis in axes],
+            "x_axes": [axis.tolist() for axis in x_axes],
+        }
+        self._put("joints", twin, entry)
+        law = Gearing(1.0) if name == self.mechanism.drive else self.mechanism.gearings.get(name)
+        if law and twin not in self.tables["gears"]:
+            phase = sense * (law.phase + law.ratio * self._lead(f"gears.{twin}"))
+            self.tables["gears"][twin] = {"ratio": sense * law.ratio, "phase": self._angle(phase)}
+
+    def _meeting(self, name: str, joint: Joint, side: int) -> tuple[Array, Array]:
+        """The map for a joint's axes on a shared body, and the joint's place there [m]."""
+        body, frame = joint.bodies[side], joint.frames[side]
+        transform, given = self.placing.shared(body), self.placing.copy.at.get(name)
+        if transform is not None and given is None:
+            return transform, mapped(transform, frame.position)
+        if transform is None and joint.type in ("revolute", "cylindrical"):
+            transform = self.placing.pin_map(body, frame.axis)
+        elif transform is None and joint.type == "spherical":
+            transform = np.eye(4)
+        if transform is None:
+            raise InputError(
+                f"how the copy of joint {name} lies on {body} depends on how that stands. "
+                f"Add {body} to the unit's bodies, or write this copy out by hand."
+            )
+        if given is None:
+            point = (self.file.joints[name].at or (name, name))[side]
+            raise InputError(
+                f"where the copy of joint {name} lies on {body} depends on how that stands. Give "
+                f'the point: at = {{ {name} = "{point}" }} for the same one, or its coordinates.'
+            )
+        return transform, linkage.locate(self.file, body, given, "at", name)
+
+    def _add_point(self, body: str, name: str, spare: str, place: Array) -> str:
+        """Give a shared body a point, under the first name that it does not use for another."""
+        owner, key = (self.tables, GROUND) if body == GROUND else (self.tables["bodies"], body)
+        points, at = owner[key]["points"], self.lengths(place)
+        if points.get(name, at) != at:
+            name = spare
+        while points.get(name, at) != at:
+            name += "_"
+        owner[key] = {**owner[key], "points": {**points, name: at}}
+        return name
+
+    def _add_start(self) -> None:
+        for hint in self.mechanism.hints:
+            if hint.body in self.bodies:
+                points = self.file.bodies[hint.body].points
+                point = next(name for name, at in points.items() if at == tuple(hint.point))
+                position = self.lengths(mapped(self.placing.ground, hint.position))
+                self.tables["start"][f"{self.bodies[hint.body]}.{point}"] = position
+
+    def _load(self, name: str, load: Load) -> dict[str, Any]:
+        linear = (self.placing.own if load.frame == "body" else self.placing.ground)[:3, :3]
+        point = linkage.locate(self.file, load.body, load.at)
+        # A torque is an axial vector: a mirror reverses its part in the mirror's plane.
+        torque = (-1 if self.mirror else 1) * linear @ load.torque
+        entry: dict[str, Any] = {
+            "body": self.bodies[load.body],
+            "at": self.lengths(mapped(self.placing.own, point)),
+            "force": [f"{x!r} N" for x in (linear @ load.force).tolist()],
+            "torque": [f"{x!r} N*m" for x in torque.tolist()],
+            "frame": load.frame,
+        }
+        if load.profile:
+            lead = self._lead(f"loads.{name}_{self.ending}")
+            entry["profile"] = [[self._angle(at - lead), factor] for at, factor in load.profile]
+        return entry
+
+    def _lead(self, key: str) -> float:
+        if (lead := self.placing.lead) is None:
+            raise InputError(
+                "this copy does not repeat the original's motion at a later time, so its timing "
+                f"is unknown. Write [{key}] for it."
+            )
+        return lead
+
+    def _angle(self, angle: float) -> float:
+        return float(self.scope.units.from_si(angle, "angle"))
