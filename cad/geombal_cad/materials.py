@@ -1,6 +1,7 @@
 """Materials and their usual properties."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 
 from geombal_solver.errors import InputError, suggest
 
@@ -35,13 +36,41 @@ MATERIALS = {
         Material("pla", 1240.0, 3.5e9, 0.36, (0.4, 0.6, 0.85)),
     ]
 }
+#: No material of a part is outside these densities [kg/m³]: they are foam's and osmium's.
+LIGHTEST, HEAVIEST = 10.0, 23_000.0
 _SPELLINGS = {"aluminum": "aluminium", "stainless": "stainless-steel", "pom": "acetal"}
 
 
 def find_material(name: str) -> Material:
     """The material of the table with this name, in any case and with spaces or hyphens."""
-    key = "-".join(name.casefold().replace("_", " ").split())
-    key = _SPELLINGS.get(key, key)
-    if key not in MATERIALS:
+    if (key := _key(name)) not in MATERIALS:
         raise InputError(f"there is no material {name!r}. {suggest(key, MATERIALS)}")
     return MATERIALS[key]
+
+
+def stated_material(name: str | None, density: float) -> Material:
+    """A material of this `density` [kg/m³], and otherwise like the table's of that name."""
+    like = MATERIALS.get(_key(name or ""), Material(name or f"{density:.6g} kg/m³", density))
+    return replace(like, density=density)
+
+
+def believed_density(name: str | None, density: float | None) -> float | None:
+    """The density [kg/m³] to take for a material that a CAD model states, or None.
+
+    CadQuery gives steel's density to a material of any name, and some systems write a density of
+    1 in their own units for a part that has none.
+    """
+    known = MATERIALS.get(_key(name or ""))
+    if not density or not LIGHTEST <= density <= HEAVIEST:
+        return known.density if known and not density else None
+    if abs(density - 7850) < 1e-6:
+        metals = (MATERIALS.get(_key(word)) for word in re.findall(r"[^\W\d_]+", name or ""))
+        named = known or next(filter(None, metals), None)
+        if named and "steel" not in named.name:
+            return named.density
+    return density
+
+
+def _key(name: str) -> str:
+    key = "-".join(name.casefold().replace("_", " ").split())
+    return _SPELLINGS.get(key, key)

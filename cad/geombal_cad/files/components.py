@@ -1,15 +1,21 @@
 """The parts of an assembly, each with a name of its own."""
 
+import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import cadquery as cq
 
-from geombal_cad.shapes import moved
+from geombal_cad.limits import check_components
+from geombal_cad.materials import believed_density
+from geombal_cad.shapes import as_shape, moved, pose_of
 from geombal_solver.pose import Pose
 
-MAX_COMPONENTS = 20_000
+_DENSITY_UNITS = {
+    "kg/m3": 1.0, "g/cm3": 1e3, "g/cc": 1e3, "kg/dm3": 1e3, "g/mm3": 1e6, "kg/mm3": 1e9,
+    "lb/in3": 0.45359237 / 0.0254**3, "lb/ft3": 0.45359237 / 0.3048**3,
+}  # fmt: skip
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,7 +24,8 @@ class Component:
 
     `name` is unique in the assembly, and `parents` names the sub-assemblies above it, outermost
     first, without the root. `product` is the name that all instances of the part share.
-    `density` [kg/m³] and `material` are what the file states, if anything.
+    `density` [kg/m³] and `material` are what the file states, if anything. A part that the file
+    gives no name, such as one solid of a compound, is `nameless` and takes its parent's.
     """
 
     name: str
@@ -28,6 +35,7 @@ class Component:
     product: str = ""
     density: float | None = None
     material: str | None = None
+    nameless: bool = False
 
     @property
     def placed(self) -> cq.Shape:
@@ -50,6 +58,36 @@ def numbered(names: Sequence[str]) -> list[str]:
 
 
 def named_apart(components: Sequence[Component]) -> list[Component]:
-    """`components` with unique names."""
-    names = numbered([component.name for component in components])
+    """`components` with unique names: a name that two sub-assemblies share gets its path."""
+    totals = Counter(one.name for one in components)
+    names = numbered(
+        [
+            "/".join([*one.parents, one.name]) if totals[one.name] > 1 else one.name
+            for one in components
+        ]
+    )
     return [replace(one, name=name) for one, name in zip(components, names, strict=True)]
+
+
+def assembly_components(assembly: cq.Assembly) -> list[Component]:
+    """Every node of a CadQuery assembly that holds a shape, with its own or its parent's material."""
+    components = list(_nodes(assembly, Pose(), None, None))
+    check_components(len(components))
+    return named_apart(components)
+
+
+def _nodes(
+    node: cq.Assembly, pose: Pose, above: tuple[str, ...] | None, material: cq.Material | None
+) -> Iterator[Component]:
+    pose, material = pose @ pose_of(node.loc), node.material or material
+    if node.obj is not None:
+        name, density = (material.name, _density(material)) if material else (None, None)
+        yield Component(node.name, as_shape(node.obj), pose, above or (), node.name, density, name)
+    for child in node.children:
+        yield from _nodes(child, pose, () if above is None else (*above, node.name), material)
+
+
+def _density(material: cq.Material) -> float | None:
+    unit = re.sub(r"[\s^*]", "", material.densityUnit.casefold()).replace("³", "3")
+    size = _DENSITY_UNITS.get(unit)
+    return believed_density(material.name, size and material.density * size)

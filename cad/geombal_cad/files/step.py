@@ -2,12 +2,15 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 import cadquery as cq
 from OCP.IFSelect import IFSelect_RetDone
 from OCP.STEPCAFControl import STEPCAFControl_Reader
+from OCP.StepShape import StepShape_ManifoldSolidBrep
 from OCP.TCollection import TCollection_AsciiString
 from OCP.TDataStd import TDataStd_Name
 from OCP.TDF import TDF_Label, TDF_LabelSequence
@@ -15,50 +18,109 @@ from OCP.XCAFDoc import XCAFDoc_ShapeTool
 
 from geombal_cad.files.components import Component, numbered
 from geombal_cad.files.kernel import new_document, translating
+from geombal_cad.files.step_materials import TAG, Stated, entities, tag_materials
+from geombal_cad.files.step_text import check_step_text
+from geombal_cad.limits import MAX_COMPONENTS, check_components
+from geombal_cad.materials import believed_density
 from geombal_cad.shapes import pose_of
+from geombal_cad.solids import loose_faces
 from geombal_solver.errors import InputError
 from geombal_solver.pose import Pose
 
-_UNNAMED = re.compile(r"|\d+|NAUO\d*|=>.*|Open CASCADE STEP translator.*|SOLID|COMPOUND", re.S)
+_UNNAMED = re.compile(r"|NAUO\d*|=>.*|Open CASCADE STEP translator.*|SOLID|COMPOUND|SHELL", re.S)
 
 
-def read_step(path: Path) -> list[Component]:
-    """Every placed part, with whatever it holds."""
+def read_step(path: Path) -> tuple[list[Component], list[str]]:
+    """Every placed part, with whatever it holds, and notes on the file."""
+    check_step_text(path)
     with translating():
         reader = STEPCAFControl_Reader()
+        for mode in ("Color", "Layer", "GDT", "Mat", "View", "Props", "SHUO"):
+            getattr(reader, f"Set{mode}Mode")(False)
         document, tool = new_document()
         if reader.ReadFile(str(path)) != IFSelect_RetDone:
             raise InputError("this is not a whole STEP file. Export it again.")
+        model = reader.Reader().StepModel()
+        tree = _Tree(tag_materials(model))
         reader.Transfer(document)
     roots = TDF_LabelSequence()
     tool.GetFreeShapes(roots)
-    return [part for root in roots for part in _walk(root, _name(root) or path.stem, Pose(), None)]
+    parts = (part for root in roots for part in tree.parts(root, _name(root), path.stem))
+    components = list(islice(parts, MAX_COMPONENTS + 1))
+    check_components(len(components))
+    stated = sum(1 for _ in entities(model, StepShape_ManifoldSolidBrep))
+    return components, _lost_solids(stated, {part.shape for part in components})
 
 
-def _walk(label: Any, name: str, pose: Pose, above: tuple[str, ...] | None) -> Iterator[Component]:
-    tool = XCAFDoc_ShapeTool
-    if not tool.IsAssembly_s(label):
-        density = None
-        shape = cq.Shape.cast(tool.GetShape_s(label))
-        yield Component(name, shape, pose, above or (), _name(label) or name, density)
-        return
-    children = TDF_LabelSequence()
-    tool.GetComponents_s(label, children)
-    products = [TDF_Label() for _ in children]
-    for child, product in zip(children, products, strict=True):
-        tool.GetReferredShape_s(child, product)
-    names = numbered(
-        [_name(a) or _name(b) or name for a, b in zip(children, products, strict=True)]
-    )
-    for child, product, own in zip(children, products, names, strict=True):
-        place = pose @ pose_of(cq.Location(tool.GetLocation_s(child)))
-        yield from _walk(product, own, place, () if above is None else (*above, name))
+def _lost_solids(stated: int, shapes: set[cq.Shape]) -> list[str]:
+    """The kernel makes a shell of a solid that has lost a face, and says nothing."""
+    lost = stated - sum(len(shape.Solids()) for shape in shapes)
+    if lost > 0 and any(loose_faces(shape) for shape in shapes):
+        raise InputError(
+            "a solid in it has a hole that cannot be mended: a face is missing or cannot be read. "
+            "Repair it in your CAD system, and export it again."
+        )
+    note = f"{lost} of its {stated} solids belong to no part or cannot be read, and were left out."
+    return [note] * (lost > 0)
+
+
+@dataclass(frozen=True)
+class _Tree:
+    """A place in the assembly: its `pose`, the names `above` it, and the material that holds."""
+
+    materials: list[Stated]
+    pose: Pose = field(default_factory=Pose)
+    above: tuple[str, ...] | None = None
+    stated: Stated = field(default_factory=Stated)
+
+    def parts(self, label: Any, name: str, fallback: str) -> Iterator[Component]:
+        tool, own = XCAFDoc_ShapeTool, name or fallback
+        if (whole := tool.GetShape_s(label)).IsNull():
+            return
+        tag = TAG.match(_tagged_name(label))
+        stated = self.materials[int(tag[1])] if tag else self.stated
+        children = TDF_LabelSequence()
+        tool.GetComponents_s(label, children)
+        products = [TDF_Label() for _ in children]
+        for child, referred in zip(children, products, strict=True):
+            tool.GetReferredShape_s(child, referred)
+        names = [_instance_name(a, b) for a, b in zip(children, products, strict=True)]
+        # The kernel makes an assembly of a part that has several bodies, or datum curves.
+        if not names or (self.above is not None and not any(map(_has_names, children))):
+            shape, density = cq.Shape.cast(whole), believed_density(stated.name, stated.density)
+            parents, product = self.above or (), _name(label) or own
+            yield Component(own, shape, self.pose, parents, product, density, stated.name, not name)
+            return
+        unique = numbered([given or own for given in names])
+        below = () if self.above is None else (*self.above, own)
+        for child, referred, given, shown in zip(children, products, names, unique, strict=True):
+            pose = self.pose @ pose_of(cq.Location(tool.GetLocation_s(child)))
+            branch = _Tree(self.materials, pose, below, stated)
+            yield from branch.parts(referred, given and shown, shown)
+
+
+def _has_names(instance: Any) -> bool:
+    product, children = TDF_Label(), TDF_LabelSequence()
+    XCAFDoc_ShapeTool.GetReferredShape_s(instance, product)
+    XCAFDoc_ShapeTool.GetComponents_s(product, children)
+    return bool(_instance_name(instance, product)) or any(map(_has_names, children))
+
+
+def _instance_name(instance: Any, product: Any) -> str:
+    """Many systems only count the instances, or call them all alike."""
+    name = _name(instance)
+    generic = re.fullmatch(r"\d*|next assembly relationship|none", name, re.IGNORECASE)
+    return _name(product) if generic else name
 
 
 def _name(label: Any) -> str:
+    text = TAG.sub("", _tagged_name(label)).strip()
+    return "" if _UNNAMED.fullmatch(text) else text
+
+
+def _tagged_name(label: Any) -> str:
     attribute = TDataStd_Name()
     if not label.IsAttribute(TDataStd_Name.GetID_s()):
         return ""
     label.FindAttribute(TDataStd_Name.GetID_s(), attribute)
-    text = str(TCollection_AsciiString(attribute.Get()).ToCString()).strip()
-    return "" if _UNNAMED.fullmatch(text) else text
+    return str(TCollection_AsciiString(attribute.Get()).ToCString())

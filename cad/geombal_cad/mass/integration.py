@@ -6,7 +6,7 @@ is not, which leaves it 0.3% out on a cam with a spline wall.
 """
 
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import cadquery as cq
@@ -17,10 +17,12 @@ from OCP.GeomAbs import GeomAbs_CN, GeomAbs_Line
 from OCP.gp import gp_Pnt2d, gp_Vec2d
 from OCP.TopAbs import TopAbs_EDGE, TopAbs_FACE, TopAbs_FORWARD, TopAbs_REVERSED
 from OCP.TopExp import TopExp_Explorer
+from OCP.TopLoc import TopLoc_Location
 from OCP.TopoDS import TopoDS
 
 from geombal_cad.mass.surfaces import ORDER, Pieces, divided, evaluate, knots, pieces
 from geombal_cad.part import MM
+from geombal_cad.shapes import pose_of
 from geombal_solver.arrays import Array
 from geombal_solver.errors import InputError
 from geombal_solver.inertia import Inertia
@@ -50,6 +52,16 @@ def solid_inertia(shape: cq.Shape, density: float) -> Inertia:
 
 def enclosed(shape: cq.Shape) -> Inertia:
     """What the faces of a solid or shell enclose, at 1 kg/m³; negative if they face inwards."""
+    bare = cq.Shape.cast(shape.wrapped.Located(TopLoc_Location()))
+    # A location may mirror or scale as well as move.
+    pose = pose_of(shape.location())
+    size = abs(float(np.linalg.det(pose.rotation)))
+    return _enclosed(bare, bare.wrapped.Orientation()).moved(pose) * size
+
+
+@lru_cache(maxsize=256)
+def _enclosed(shape: cq.Shape, _: object) -> Inertia:
+    """Shapes are equal whichever way they face, so the orientation is a key of its own."""
     # Cones from a point near the solid keep the gaps between a real file's faces harmless.
     corners = [BRep_Tool.Pnt_s(vertex.wrapped).Coord() for vertex in shape.Vertices()]
     apex = np.mean(corners or [(0.0, 0.0, 0.0)], axis=0)

@@ -1,0 +1,51 @@
+"""Finds what a STEP file lacks. The kernel reads round it, and gives a part of the shape."""
+
+import re
+from pathlib import Path, PureWindowsPath
+
+import numpy as np
+
+from geombal_cad.limits import check_components
+from geombal_solver.errors import InputError
+
+_STRING_OR_COMMENT = re.compile(rb"'[^']*'|/\*.*?\*/", re.S)
+_OTHER_FILE = re.compile(
+    rb"(?:DOCUMENT_FILE|APPLIED_EXTERNAL_IDENTIFICATION_ASSIGNMENT)\s*\(\s*'([^']*\.ste?p)'", re.I
+)
+
+
+def check_step_text(path: Path) -> None:
+    """Refuse a file that is cut short, or refers to entities or files that are not there."""
+    data = path.read_bytes()
+    if b"ISO-10303-21" not in data[:4096].upper():
+        raise InputError("this is not a STEP file: it does not start with ISO-10303-21.")
+    if b"END-ISO-10303-21" not in data:
+        raise InputError("this STEP file is cut short. Copy or export it again.")
+    check_components(data.count(b"NEXT_ASSEMBLY_USAGE_OCCURRENCE"))
+    _require_other_files(path, data)
+    _require_entities(_STRING_OR_COMMENT.sub(b"", data).translate(None, b" \t\r\n"))
+
+
+def _require_other_files(path: Path, data: bytes) -> None:
+    if b"DOCUMENT_FILE" not in data and b"EXTERNAL_IDENTIFICATION" not in data:
+        return
+    names = dict.fromkeys(name.decode("utf-8", "replace") for name in _OTHER_FILE.findall(data))
+    if missing := [PureWindowsPath(n).name for n in names if not (path.parent / n).is_file()]:
+        raise InputError(
+            f"it refers to other files that are missing: {', '.join(missing[:5])}"
+            f"{', ...' * (len(missing) > 5)}. Put them beside it, or export it as one file."
+        )
+
+
+def _require_entities(code: bytes) -> None:
+    defined, used = (
+        np.array(re.findall(pattern, code), "S18").astype(np.int64)
+        for pattern in (rb"#(\d+)=", rb"#(\d+)[,)]")
+    )
+    missing = np.unique(used[~np.isin(used, defined) & (used > 0)])
+    if len(missing):
+        more = f" and {len(missing) - 1} more" * (len(missing) > 1)
+        raise InputError(
+            f"it has missing references: entity #{missing[0]}{more} is used but not defined. "
+            "The file is damaged; export it again."
+        )

@@ -1,0 +1,68 @@
+"""The pieces of a B-rep model: a file, a shape or an assembly."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache, partial
+from pathlib import Path
+
+import cadquery as cq
+
+from geombal_cad.files.components import Component, assembly_components
+from geombal_cad.files.reading import read_model, solid_components
+from geombal_cad.mass.cross_check import measure
+from geombal_cad.mass.integration import solid_inertia
+from geombal_cad.part import MM
+from geombal_cad.pieces import Contents, Matter, Piece
+from geombal_cad.shapes import as_shape
+from geombal_cad.solids import bounds, outward, united
+from geombal_solver.errors import InputError
+from geombal_solver.pose import Pose
+
+
+def file_contents(path: Path, scale: float = 1.0) -> Contents:
+    """The parts of a STEP, BREP or IGES file. `scale` is the millimetres in a BREP's unit."""
+    components, notes = read_model(path)
+    if scale != 1:
+        components = [replace(one, shape=one.shape.scale(scale)) for one in components]
+    return _contents(components, notes)
+
+
+def shape_contents(thing: object) -> Contents:
+    """The parts of an assembly, or else one nameless part of all that `as_shape` finds."""
+    if isinstance(thing, cq.Assembly):
+        return _contents(*solid_components(assembly_components(thing)))
+    return _contents(*solid_components([Component("", as_shape(thing), nameless=True)]))
+
+
+def _contents(components: Sequence[Component], notes: Sequence[str]) -> Contents:
+    # Every instance of a product shares one integration.
+    weigh = cache(_weigh)
+    pieces = (
+        Piece(c.name, partial(weigh, c.shape), c.pose, c.parents, c.product, c.density, c.material)
+        for c in components
+    )
+    whole = None
+    if len(components) > 1 and all(c.nameless and not c.density for c in components):
+        # The kernel writes the placed solids of one compound as an assembly.
+        shape = cq.Compound.makeCompound([c.placed for c in components])
+        whole = Piece(components[0].name.rpartition(":")[0], partial(weigh, shape), Pose())
+    return Contents(tuple(pieces), tuple(notes), whole=whole)
+
+
+def _weigh(shape: cq.Shape) -> Matter:
+    solids, shared = united([outward(solid) for solid in shape.Solids()])
+    whole = cq.Compound.makeCompound(solids)
+    notes = []
+    if not solid_inertia(whole, 1.0).mass > 0:
+        raise InputError("its solid has no volume. Thicken it, and export it again.")
+    if shared:
+        notes.append(f"its solids overlap by {shared * MM**3:.6g} mm³, which was counted once.")
+    if not whole.isValid():
+        notes.append(
+            "the CAD kernel finds faults in its solid. Compare the figures with your CAD system's."
+        )
+    found = measure(whole, 1.0)
+    box = bounds(whole) / MM
+    return Matter(
+        found.inertia, found.volume, box, lambda: solids, True, notes=(*notes, *found.notes)
+    )

@@ -1,0 +1,102 @@
+"""What a file or a shape holds, as pieces that each have mass properties of their own."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from geombal_cad.materials import Material, stated_material
+from geombal_solver.arrays import Array
+from geombal_solver.errors import InputError, suggest
+from geombal_solver.inertia import Inertia
+from geombal_solver.pose import Pose
+
+if TYPE_CHECKING:
+    import cadquery as cq
+
+
+@dataclass(frozen=True, eq=False)
+class Matter:
+    """What a piece is made of, in its own frame.
+
+    `inertia` (SI) is at 1 kg/m³, unless it is `fixed`, as a report's is. `volume` is in m³, and
+    `box` (2, 3) has the corners [m]. `solids` gives the solids [mm], which are none for a report.
+    Unless they are `exact`, they only stand in for it, as they do for a mesh.
+    """
+
+    inertia: Inertia
+    volume: float | None
+    box: Array | None = None
+    solids: Callable[[], "list[cq.Solid]"] = list
+    exact: bool = False
+    fixed: bool = False
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Piece:
+    """One placed part; the fields are those of a `Component`. It is weighed on first use."""
+
+    name: str
+    weigh: Callable[[], Matter]
+    pose: Pose = field(default_factory=Pose)
+    parents: tuple[str, ...] = ()
+    product: str = ""
+    density: float | None = None
+    material: str | None = None
+
+    @property
+    def stated(self) -> Material | None:
+        """The material that the file gives it."""
+        return stated_material(self.material, self.density) if self.density else None
+
+
+@dataclass(frozen=True, eq=False)
+class Contents:
+    """The `pieces` of a file or shape, and `notes` on it as a whole.
+
+    `linked` pieces move against each other, as a URDF's links do, so they never add up. Where
+    the pieces are only the solids of one part, that part is the `whole`.
+    """
+
+    pieces: tuple[Piece, ...]
+    notes: tuple[str, ...] = ()
+    linked: bool = False
+    whole: Piece | None = None
+
+    def chosen(self, names: Sequence[str] | None, own_frame: bool = False) -> list[Piece]:
+        """The pieces that `names` choose, or all; with `own_frame`, seen from the first."""
+        pieces = [self.whole] if self.whole else list(self.pieces)
+        if names is not None:
+            pieces = list(dict.fromkeys(piece for name in names for piece in self.named(name)))
+        if self.linked and len(pieces) > 1:
+            raise InputError(
+                f"it has {len(self.pieces)} links, each in a frame of its own. Name one as the "
+                f"part. {suggest('', [piece.name for piece in self.pieces])}"
+            )
+        if not own_frame:
+            return pieces
+        back = pieces[0].pose.inverse()
+        return [replace(piece, pose=back @ piece.pose) for piece in pieces]
+
+    def named(self, name: str) -> list[Piece]:
+        """The piece of this name or path, else all in this sub-assembly or of this product."""
+        tests: list[Callable[[Piece], bool]] = [
+            lambda piece: piece.name == name,
+            lambda piece: f"{'/'.join(piece.parents)}/{piece.name}" == name,
+            lambda piece: f"/{name}/" in f"/{'/'.join(piece.parents)}/",
+            lambda piece: piece.product == name,
+        ]
+        for test in tests:
+            if found := list(filter(test, self.pieces)):
+                return found
+        known = (known for piece in self.pieces for known in (piece.name, *piece.parents))
+        raise InputError(f"it has no part {name!r}. {suggest(name, dict.fromkeys(known))}")
+
+
+def placed_box(box: Array, pose: Pose) -> Array:
+    """The corners (2, 3) of a box that holds `box` when its frame stands at `pose`."""
+    center = pose.apply(box.mean(axis=0))
+    half = np.abs(pose.rotation) @ (box[1] - box[0]) / 2
+    return np.array([center - half, center + half])

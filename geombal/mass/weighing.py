@@ -1,0 +1,54 @@
+"""Gives the chosen pieces their materials."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from geombal.mass.contents import naming
+from geombal_cad.materials import Material
+from geombal_cad.pieces import Contents, Matter, Piece
+from geombal_solver.errors import InputError
+from geombal_solver.inertia import Inertia
+
+
+@dataclass(frozen=True, eq=False)
+class Weighed:
+    """A `piece` with its `matter` and `material`. Numbers from a report have no material."""
+
+    piece: Piece
+    matter: Matter
+    material: Material | None
+
+    @property
+    def inertia(self) -> Inertia:
+        """Its mass properties (SI) where it stands."""
+        density = self.material.density if self.material else 1.0
+        return self.matter.inertia.moved(self.piece.pose) * density
+
+
+def weigh(
+    contents: Contents,
+    pieces: Sequence[Piece],
+    given: Callable[[Piece], Material | None],
+    way_out: str,
+) -> tuple[list[Weighed], list[str]]:
+    """Each piece with the material `given` for it, or else the file's; and notes on them all.
+
+    `way_out` is the sentence that tells how to give a material.
+    """
+    weighed, notes, overruled = [], list(contents.notes), []
+    for piece in pieces:
+        label = (piece.product or piece.name) if len(contents.pieces) > 1 else ""
+        with naming(label):
+            matter = piece.weigh()
+            material = None if matter.fixed else given(piece) or piece.stated
+            if material is None and not matter.fixed:
+                named = f", only the name {piece.material!r}" if piece.material else ""
+                raise InputError(f"it states no density that can be used{named}. {way_out}")
+        if material and piece.density and abs(material.density / piece.density - 1) > 0.03:
+            overruled.append(f"{piece.density:.5g}")
+        notes += [f"{label}: {note}" if label else note for note in matter.notes]
+        weighed.append(Weighed(piece, matter, material))
+    if overruled:
+        listed = ", ".join(list(dict.fromkeys(overruled))[:5])
+        notes.append(f"the material that was given replaces its own density ({listed} kg/m³).")
+    return weighed, list(dict.fromkeys(notes))
