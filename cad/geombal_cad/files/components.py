@@ -70,7 +70,7 @@ def named_apart(components: Sequence[Component]) -> list[Component]:
 
 
 def assembly_components(assembly: cq.Assembly) -> list[Component]:
-    """Every node of a CadQuery assembly that holds a shape, with its own or its parent's material."""
+    """Each node of a CadQuery assembly that has a shape, with its own or its parent's material."""
     components = list(_nodes(assembly, Pose(), None, None))
     check_components(len(components))
     return named_apart(components)

@@ -12,6 +12,7 @@ from OCP.StepRepr import (
     StepRepr_MeasureRepresentationItem,
     StepRepr_PropertyDefinitionRepresentation,
 )
+from OCP.TCollection import TCollection_HAsciiString
 
 TAG = re.compile(r"@material (\d+)@")
 _TITLES = ("density", "material name")
@@ -51,7 +52,7 @@ def tag_materials(model: Any) -> list[Stated]:
         product = owner.Formation().OfProduct()
         name = product.Name() if _text(product.Name()) else product.Id()
         if not (tag := TAG.match(_text(name))):
-            name.Insert(1, f"@material {len(materials)}@")
+            name.Insert(1, TCollection_HAsciiString(f"@material {len(materials)}@"))
             materials.append(Stated())
         stated = materials[int(tag[1]) if tag else -1]
         item = used.ItemsValue(1)
