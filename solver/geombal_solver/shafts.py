@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from geombal_solver.arrays import Array
 from geombal_solver.mechanism import GROUND, Gearing, Mechanism
 from geombal_solver.pose import Pose
 
@@ -10,8 +11,8 @@ from geombal_solver.pose import Pose
 class Shaft:
     """A body that turns `ratio` times as fast as the drive, about the z of `frame`.
 
-    `joint` is the driven or geared joint. `frame` is its frame in the ground, and `own` the one
-    that turns with the body, in the body's frame. `body` is the body that this joint holds.
+    The driven or geared `joint` holds `body`. Its frames are `frame` in the ground and `held` in
+    that body. `own` is `held` again, in the frame of this body, which may be one fixed to `body`.
     """
 
     body: str
@@ -19,6 +20,17 @@ class Shaft:
     ratio: float
     frame: Pose
     own: Pose
+    held: Pose
+
+    @property
+    def axis_frame(self) -> Pose:
+        """In the frame of `body`: z on the axis, from its point nearest to the body's origin."""
+        axis, point = self.held.axis, self.held.position
+        return Pose.from_axis(point - (axis @ point) * axis, axis)
+
+    def height(self, point: Array) -> float:
+        """How far along `axis_frame` a point [m] lies, given in the same frame as `own`."""
+        return float(self.own.inverse().apply(point)[2] + self.held.axis @ self.held.position)
 
 
 def shafts_of(mechanism: Mechanism) -> dict[str, Shaft]:
@@ -29,7 +41,8 @@ def shafts_of(mechanism: Mechanism) -> dict[str, Shaft]:
         if GROUND in joint.bodies and law.ratio and not law.harmonics.any():
             side = joint.bodies.index(GROUND)
             body, ratio = joint.bodies[1 - side], -law.ratio if side else law.ratio
-            shafts[body] = Shaft(body, name, ratio, joint.frames[side], joint.frames[1 - side])
+            held = joint.frames[1 - side]
+            shafts[body] = Shaft(body, name, ratio, joint.frames[side], held, held)
     fixed = [joint for joint in mechanism.joints.values() if joint.type == "fixed"]
     queue = list(shafts)
     for body in queue:
@@ -40,3 +53,15 @@ def shafts_of(mechanism: Mechanism) -> dict[str, Shaft]:
                 shafts[other] = replace(shafts[body], own=own)
                 queue.append(other)
     return shafts
+
+
+def bearings_of(mechanism: Mechanism, shaft: Shaft) -> dict[str, float]:
+    """The joints between the ground and a shaft, and their heights [m] along it, rising."""
+    on_it = {body: s for body, s in shafts_of(mechanism).items() if s.body == shaft.body}
+    heights = {
+        name: on_it[body].height(frame.position)
+        for name, joint in mechanism.joints.items()
+        for body, frame in zip(joint.bodies, joint.frames, strict=True)
+        if GROUND in joint.bodies and body in on_it
+    }
+    return dict(sorted(heights.items(), key=lambda item: item[1]))

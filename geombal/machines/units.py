@@ -1,0 +1,118 @@
+"""Each unit's part of the shaking loads, by harmonic, and its conditions of balance."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from geombal.design import Design
+from geombal_solver.arrays import Array
+from geombal_solver.inertia import Inertia
+from geombal_solver.kinematics import Motion
+from geombal_solver.loads import LoadMap
+from geombal_solver.loads.figures import figure, harmonics
+from geombal_solver.machines.conditions import UnitBalance, unit_balance
+from geombal_solver.mechanism import Mechanism
+from geombal_solver.shafts import Shaft, shafts_of
+
+_HIGHEST_ORDER = 12
+
+
+def units_of(design: Design, mechanism: Mechanism) -> dict[str, tuple[str, ...]]:
+    """Every moving body, in one unit each.
+
+    Beside the named units, each shaft is one, and so is each group of the other bodies that are
+    joined to each other. These take the name of their first body.
+    """
+    shafts, named = shafts_of(mechanism), {b for bodies in design.repeats.values() for b in bodies}
+    groups = {body: {body} for body in mechanism.bodies if body not in named}
+    for joint in mechanism.joints.values():
+        a, b = joint.bodies
+        if a in groups and b in groups and _shaft_name(shafts, a) == _shaft_name(shafts, b):
+            joined = groups[a] | groups[b]
+            groups.update(dict.fromkeys(joined, joined))
+    units = dict(design.repeats)
+    for bodies in dict.fromkeys(tuple(b for b in groups if b in g) for g in groups.values()):
+        name = bodies[0]
+        while name in units:
+            name += " (shared)"
+        units[name] = bodies
+    return units
+
+
+def _shaft_name(shafts: Mapping[str, Shaft], body: str) -> str | None:
+    return shafts[body].body if body in shafts else None
+
+
+def units_record(
+    design: Design, load_map: LoadMap, inertias: Mapping[str, Inertia]
+) -> dict[str, Any]:
+    """By unit: its bodies, its shaking loads and, unless it is a bare shaft, its conditions."""
+    motion, record = load_map.motion, {}
+    shafts = shafts_of(motion.mechanism)
+    for name, bodies in units_of(design, motion.mechanism).items():
+        own = {body: inertias.get(body, Inertia()) for body in bodies}
+        force, moment = (
+            np.sum([load_map.matrix(load, body) @ own[body].vector for body in bodies], axis=0)
+            for load in ("shaking_force", "shaking_moment")
+        )
+        record[name] = {"bodies": list(bodies), **shaking_record(force, moment, motion)}
+        if not shafts.keys() >= own.keys():
+            record[name] |= _conditions_record(unit_balance(load_map, own, bodies), own, shafts)
+    return record
+
+
+def shaking_record(force: Array, moment: Array, motion: Motion) -> dict[str, Any]:
+    """The figures of a force and a moment (samples, 3), and the peak of each order alone."""
+    record: dict[str, Any] = {}
+    for name, series in {"shaking_force": force, "shaking_moment": moment}.items():
+        orders, amplitudes = harmonics(series, motion.turns)
+        kept = (orders > 0) & (orders <= _HIGHEST_ORDER)
+        # One order traces an ellipse; this is its major semi-axis.
+        squares = np.square(amplitudes[kept])
+        peaks = np.sqrt((np.abs(squares).sum(axis=1) + np.abs(squares.sum(axis=1))) / 2)
+        record["orders"] = orders[kept].tolist()
+        record[name] = {**figure(series).to_dict(), "by_order": peaks.tolist()}
+    return record
+
+
+def polar_record(unbalance: complex) -> dict[str, float]:
+    """An unbalance [kg·m] as its size, and its angle from 0 to 2π."""
+    angle = round(float(np.angle(unbalance)), 12) % (2 * np.pi)
+    return {"unbalance": abs(unbalance), "angle": angle}
+
+
+def _conditions_record(
+    balance: UnitBalance, inertias: Mapping[str, Inertia], shafts: Mapping[str, Shaft]
+) -> dict[str, Any]:
+    def on_shaft(body: str, first_moment: Array) -> dict[str, float]:
+        x, y, _ = first_moment @ shafts[body].axis_frame.rotation
+        return polar_record(complex(x, y))
+
+    conditions = [
+        {
+            "body": condition.body,
+            "kind": condition.kind,
+            "mass": condition.mass,
+            "first_moment": condition.first_moment.tolist(),
+            **(
+                on_shaft(condition.body, condition.first_moment)
+                if condition.kind == "turning"
+                else {}
+            ),
+            "force": figure(condition.force).to_dict(),
+        }
+        for condition in balance.conditions
+    ]
+    shares = [
+        {**vars(share), "share": share.mass / inertias[share.body].mass}
+        for share in balance.shares
+        if inertias[share.body].mass
+    ]
+    return {
+        "shares": shares,
+        "conditions": conditions,
+        "remaining_force": figure(balance.remaining).to_dict(),
+        "best": {body: on_shaft(body, moment) for body, moment in balance.best.items()},
+        "least_force": figure(balance.least).to_dict(),
+    }
