@@ -18,9 +18,9 @@ _ROWS, _COLUMNS = [0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]
 
 def point_parameters(points: ArrayLike) -> Array:
     """The parameters of a 1 kg mass at each of `points` [m]: shape (..., 3) to (..., 10)."""
-    x, y, z = np.moveaxis(np.asarray(points, dtype=float), -1, 0)
+    x, y, z = np.asarray(points, dtype=float).T
     moments = [y * y + z * z, x * x + z * z, x * x + y * y, -x * y, -x * z, -y * z]
-    return np.stack([np.ones_like(x), x, y, z, *moments], axis=-1)
+    return np.array([np.ones_like(x), x, y, z, *moments]).T
 
 
 @dataclass(frozen=True, eq=False)

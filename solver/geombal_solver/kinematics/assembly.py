@@ -91,16 +91,18 @@ def assemble(mechanism: Mechanism, near: Assembly | None = None) -> Assembly:
 def _rivals(layout: Layout, attempts: list[Attempt]) -> tuple[list[Array], list[str]]:
     """The different states that suit the hints equally well, and the bodies they differ in."""
     best = attempts[0]
-    tied = [a.state for a in attempts if a.gap < CLOSED and a.distance < best.distance + 1e-7]
+    tied = np.array(
+        [a.state for a in attempts if a.gap < CLOSED and a.distance < best.distance + 1e-7]
+    )
     spins = find_idle_spins(layout.mechanism, layout.poses(best.state), layout.size)
-    compared = np.ones((len(layout.index), VELOCITY), bool)
+    compared = np.zeros(best.state.shape, bool)
+    compared[:, :VELOCITY] = True
     compared[[layout.index[body] for spin in spins for body in spin], :POSITION] = False
-    rivals, differs = [best.state], np.zeros(len(layout.index), bool)
-    for state in tied:
-        changes = [np.abs((state - r)[:, :VELOCITY] * compared).max(axis=1) > 1e-3 for r in rivals]
-        if all(change.any() for change in changes):
-            rivals.append(state)
-            differs |= changes[0]
+    rivals: list[Array] = []
+    while len(tied):
+        rivals.append(tied[0])
+        tied = tied[np.abs((tied - tied[0]) * compared).max(axis=(1, 2)) > 1e-3]
+    differs = np.abs((np.array(rivals) - best.state) * compared).max(axis=(0, 2)) > 1e-3
     if len(rivals) > 1:
         rivals.sort(key=lambda state: -_straightness(layout, state))
     return rivals, [body for body in layout.mechanism.bodies if differs[layout.index[body]]]

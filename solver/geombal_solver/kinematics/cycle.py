@@ -112,7 +112,7 @@ class Cycle:
         for k in np.flatnonzero(near.any(axis=0)):
             nodes = self.change_points[k] + _NODES
             usable = (np.abs(self._offsets(nodes)) >= CHANGE_WINDOW).all(axis=1)
-            weights = _lagrange_weights(_NODES[usable], offsets[near[:, k], k])
+            weights = lagrange_weights(_NODES[usable], offsets[near[:, k], k])
             values[near[:, k]] = np.tensordot(weights, evaluate(nodes[usable]), 1)
         return values
 
@@ -167,7 +167,7 @@ def trace_cycle(system: System, state: Array, angle: float, idle: list[int]) -> 
     )
 
 
-def _lagrange_weights(nodes: Array, at: Array) -> Array:
+def lagrange_weights(nodes: Array, at: Array) -> Array:
     """Weights (at, nodes) of the polynomial through `nodes`, which `at` must avoid."""
     spans = nodes[:, None] - nodes + np.eye(len(nodes))
     weights: Array = 1 / (spans.prod(axis=1) * (at[:, None] - nodes))

@@ -13,6 +13,7 @@ from geombal_solver.kinematics.assembly import Assembly
 from geombal_solver.kinematics.cycle import Cycle, too_sharp
 from geombal_solver.kinematics.diagnosis import closure_error
 from geombal_solver.kinematics.equations import spatial_pairs
+from geombal_solver.kinematics.thinning import thinned_states
 from geombal_solver.kinematics.vectors import ACCELERATION, ALPHA, OMEGA, POSITION, STATE, VELOCITY
 from geombal_solver.mechanism import Mechanism
 from geombal_solver.pose import Pose
@@ -163,7 +164,7 @@ def solve_motion(assembly: Assembly, samples: int | None = None) -> Motion:
     count = samples or SAMPLES_A_TURN * cycle.turns
     while True:
         angles = np.arange(count, dtype=np.float64) * (cycle.period / count)
-        motion = Motion(assembly, cycle, angles, cycle.states(angles))
+        motion = Motion(assembly, cycle, angles, thinned_states(assembly, cycle, angles))
         if samples:
             return motion
         roughness = _roughness(motion.states)

@@ -31,25 +31,28 @@ def attempt_assemblies(
         hinted._replace(directions=np.vstack([plain.directions, pull * hinted.directions[rows:]]))
         for pull in (1.0, 0.3, 0.05)
     ]
-    attempts = []
-    for k, state in enumerate(_guesses(layout, angle, count, np.random.default_rng(seed))):
+    states, gaps = _guesses(layout, angle, count, np.random.default_rng(seed)), []
+    for k, state in enumerate(states):
         # Some guesses start on a weak pull, so that a poor hint cannot hide an assembly.
         for system in pulls[k % 3 :] if layout.mechanism.hints else []:
             settle(system, hinted_work, state, angle, 1e-3)
-        gap = settle(plain, work, state, angle, 1e-10)
-        attempts.append(Attempt(state, gap, _hint_distance(layout, state)))
+        gaps.append(settle(plain, work, state, angle, 1e-10))
+    attempts = map(Attempt, states, gaps, _hint_distances(layout, states).tolist())
     return sorted(attempts, key=lambda a: (0, a.distance) if a.gap < CLOSED else (1, a.gap))
 
 
-def _hint_distance(layout: Layout, state: Array) -> float:
+def _hint_distances(layout: Layout, states: Array) -> Array:
     hints = layout.mechanism.hints
     if not hints:
-        return 0.0
+        return np.zeros(len(states))
     bodies = [layout.index[hint.body] for hint in hints]
     arms = (np.array([hint.point for hint in hints]) - layout.anchors[bodies]) / layout.size
-    turned = np.einsum("hij,hj->hi", state[bodies, :POSITION].reshape(-1, 3, 3), arms)
+    rotations = states[:, bodies, :POSITION].reshape(len(states), -1, 3, 3)
+    turned = np.einsum("nhij,hj->nhi", rotations, arms)
     targets = np.array([hint.position for hint in hints]) / layout.size
-    return float(np.square(state[bodies, POSITION:VELOCITY] + turned - targets).sum())
+    return np.asarray(
+        np.square(states[:, bodies, POSITION:VELOCITY] + turned - targets).sum((1, 2))
+    )
 
 
 def _guesses(layout: Layout, angle: float, count: int, random: np.random.Generator) -> Array:

@@ -10,6 +10,7 @@ from geombal_solver.errors import InputError, suggest
 from geombal_solver.inertia import Inertia
 from geombal_solver.kinematics import Motion
 from geombal_solver.kinematics.equations import System, Work
+from geombal_solver.kinematics.thinning import thinned
 from geombal_solver.kinematics.vectors import OMEGA, VELOCITY
 from geombal_solver.loads.applied import AppliedLoad
 from geombal_solver.loads.kernels import inertia_wrenches, joint_reactions
@@ -67,9 +68,8 @@ class LoadMap:
         parameters = (model.transfers @ vectors[:-1])[:, :, 0]
         wrenches, totals, flat = self._needed(motion, parameters)
         system = motion.assembly.system if flat and model.level else motion.assembly.spatial
-        table = np.zeros((len(totals), 1, 7 + self._reaction_count))
-        self._add_reactions(
-            system, wrenches[:, None], lambda at: self._needed(at, parameters)[0][:, None], table
+        table = self._reactions(
+            system, wrenches[:, None], lambda at: self._needed(at, parameters)[0][:, None]
         )
         table[:, 0, :7] = self._shaking(totals)
         responses = {
@@ -104,10 +104,6 @@ class LoadMap:
             angular += np.einsum("nij,nj->ni", tensor, omega) + np.cross(first, velocity)
             angular += np.cross(motion.position(body) - self.about, own)
         return linear, angular
-
-    @property
-    def _reaction_count(self) -> int:
-        return 6 * len(self.motion.mechanism.joints) + len(self.motion.assembly.system.laws)
 
     def _inertial(self, states: Array, parameters: Array) -> tuple[Array, Array, bool]:
         """Wrenches with gravity, their totals with it in the power only, and if they are flat."""
@@ -147,24 +143,31 @@ class LoadMap:
         moment = table[:, 3:6] + np.einsum("ij,nj...->ni...", skew(self.about), table[:, :3])
         return np.concatenate([table[:, :3], moment], axis=1)
 
-    def _add_reactions(
-        self, system: System, wrenches: Array, wrenches_at: Callable[[Motion], Array], table: Array
-    ) -> None:
-        """Fill `table` (samples, cases, columns) from column 7 on, for (samples, cases, bodies, 6).
+    def _reactions(
+        self, system: System, wrenches: Array, wrenches_at: Callable[[Motion], Array]
+    ) -> Array:
+        """A table (samples, cases, columns) from column 7 on, for (samples, cases, bodies, 6).
 
         Near a change point the reactions are interpolated, from `wrenches_at` other angles.
         """
         motion, units = self.motion, (self._force, self._force * self._size)
+        columns = 7 + 6 * len(motion.mechanism.joints) + len(system.laws)
 
-        def reactions(angles: Array) -> Array:
-            at, part = motion.at(angles), np.zeros((len(angles), *table.shape[1:]))
-            joint_reactions(system, Work.of(system), at.states, wrenches_at(at), units, part)
-            return part
+        def solve(states: Array, needed: Array) -> Array:
+            table = np.zeros((*needed.shape[:2], columns))
+            joint_reactions(system, Work.of(system), states, needed, units, table)
+            return table
+
+        def solve_at(angles: Array) -> Array:
+            at = motion.at(angles)
+            return solve(at.states, wrenches_at(at))
 
         if len(motion.cycle.change_points):
-            table[:] = motion.cycle.bridge(motion.angles, reactions)
-        else:
-            joint_reactions(system, Work.of(system), motion.states, wrenches, units, table)
+            return motion.cycle.bridge(motion.angles, solve_at)
+        # An outside load may be a short pulse, and the cases differ too much in size.
+        if self.applied or wrenches.shape[1] > 1:
+            return solve(motion.states, wrenches)
+        return thinned(motion.cycle, len(wrenches), lambda k: solve(motion.states[k], wrenches[k]))
 
     def _columns(self, body: str, reactions: bool) -> Array:
         """The table of loads for each of a body's unit parameters, shape (samples, columns, 10)."""
@@ -184,9 +187,9 @@ class LoadMap:
                 wrenches[:, :, number] = alone(at)[0]
                 return wrenches
 
-            table = np.zeros((len(motion.angles), 10, 7 + reactions * self._reaction_count))
+            table = np.zeros((len(motion.angles), 10, 7))
             if reactions:
-                self._add_reactions(motion.assembly.spatial, among_all(motion), among_all, table)
+                table = self._reactions(motion.assembly.spatial, among_all(motion), among_all)
             table[:, :, :7] = self._shaking(alone(motion)[1])
             table.flags.writeable = False
             self._matrices[body, reactions] = table.swapaxes(1, 2)
