@@ -47,12 +47,14 @@ class Output:
 
 
 @contextmanager
-def output_folder(path: str | os.PathLike[str], *, prune: bool = False) -> Iterator[Output]:
+def output_folder(
+    path: str | os.PathLike[str], *, prune: bool = False, inputs: Iterable[Path] = ()
+) -> Iterator[Output]:
     """Stage files, and move them all into the folder if the block ends without an error.
 
     A file in the way is replaced only if geombal wrote it and nobody has changed it since.
     `prune` also removes such files where this run has none of that name, so that the parts of an
-    earlier result are not taken for this one's.
+    earlier result are not taken for this one's. `inputs` are never replaced or removed.
     """
     folder = Path(path)
     created: list[Path] = []
@@ -67,7 +69,7 @@ def output_folder(path: str | os.PathLike[str], *, prune: bool = False) -> Itera
             staging.mkdir()
             backup.mkdir()
             yield Output(folder, staging)
-            _publish(staging, backup, folder, prune)
+            _publish(staging, backup, folder, prune, inputs)
     except OSError as error:
         raise _cannot_write(folder, error) from None
     finally:
@@ -85,13 +87,17 @@ def check_folder(folder: Path) -> None:
             raise InputError(f"{place}: this is a file, not a folder. Choose another folder.")
 
 
-def _publish(staging: Path, backup: Path, folder: Path, prune: bool) -> None:
+def _publish(
+    staging: Path, backup: Path, folder: Path, prune: bool, inputs: Iterable[Path]
+) -> None:
     known = _read_manifest(folder)
-    ours = {name for name, digest in known.items() if _digest(folder / name) == digest}
+    read = {file.name for file in map(Path.resolve, inputs) if file.parent == folder.resolve()}
+    ours = {name for name, digest in known.items() if _digest(folder / name) == digest} - read
     new = {file.name: _digest(file) for file in sorted(staging.iterdir())}
     blocked = [name for name in new if name not in ours and os.path.lexists(folder / name)]
     if blocked:
         why = "was changed after geombal wrote it" if blocked[0] in known else "is not geombal's"
+        why = "is read by the design" if blocked[0] in read else why
         others = f" (and {len(blocked) - 1} more: {', '.join(blocked[1:6])})" * (len(blocked) > 1)
         raise InputError(
             f"{folder / blocked[0]}: this file {why}{others}, so nothing was written. "

@@ -15,6 +15,7 @@ from geombal.design.document import plain, read_toml
 from geombal.design.faults import sentence
 from geombal.design.fields import KeyedError, Vector
 from geombal.design.sections.bodies import Ground
+from geombal.design.sections.sources import FileSource
 from geombal_cad.materials import Material
 from geombal_cad.part import Part
 from geombal_cad.system_libraries import naming_missing_libraries
@@ -183,7 +184,21 @@ class Design:
     @property
     def notes(self) -> tuple[str, ...]:
         """What the user should know about the solids that were read."""
-        return tuple(dict.fromkeys(n for p in self.parts for n in p.details.get("notes", ())))
+        notes = [note for part in self.parts for note in part.details.get("notes", ())]
+        for body in (GROUND, *self.file.bodies):
+            for solid in self.body(body).solids:
+                notes += solid.notes(self, body) if isinstance(solid, FileSource) else ()
+        return tuple(dict.fromkeys(notes))
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        """The design's own file, and the CAD files and scripts that it names."""
+        sources = [
+            solid for body in (GROUND, *self.file.bodies) for solid in self.body(body).solids
+        ]
+        sources += [getattr(weight, "space", None) for weight in self.file.weights.values()]
+        names = [s.file or s.script for s in sources if isinstance(s, FileSource)]
+        return (*filter(None, [self.path]), *(self.folder / name for name in names if name))
 
     @cached_property
     def _masses(self) -> masses.Masses:

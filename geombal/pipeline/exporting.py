@@ -26,7 +26,7 @@ def export_balance(
     from geombal.report import render_report
 
     design = balance.design
-    with output_folder(folder, prune=True) as out:
+    with output_folder(folder, prune=True, inputs=design.files) as out:
         # The fixed names are claimed first, so that no part can take one.
         result_file, report, assembly = map(out.path, [RESULT, "report.html", "assembly.step"])
         cycles = {stage: out.path(f"cycle-{stage}.csv") for stage in ("before", "verified")}

@@ -1,5 +1,5 @@
 "use strict";
-const CONFIG = { responsive: true, displaylogo: false };
+const CONFIG = { responsive: true, displaylogo: false, showSendToCloud: false };
 const dataOf = (element) => JSON.parse(element.querySelector("script").textContent);
 
 function drawScene(element) {
@@ -35,7 +35,7 @@ function drawScene(element) {
   }
 
   const spans = scene.high.map((high, k) => high - scene.low[k]);
-  const [x, y, z] = spans.map((span) => (1.6 * span) / Math.max(...spans));
+  const [x, y, z] = spans.map((span) => ((scene.planar ? 1.7 : 1.35) * span) / Math.max(...spans));
   const [xaxis, yaxis, zaxis] = ["x", "y", "z"].map((name, k) => ({
     title: { text: `${name} [${scene.unit}]` }, range: [scene.low[k], scene.high[k]], showspikes: false,
   }));

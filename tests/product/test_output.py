@@ -91,3 +91,15 @@ def test_no_cell_of_a_csv_is_a_formula(tmp_path):
     write_csv(tmp_path / "a.csv", ["=1+1", "b"], [["@x", -1.5], ["-2", "-a"]])
     with (tmp_path / "a.csv").open(newline="") as stream:
         assert list(csv.reader(stream)) == [["'=1+1", "b"], ["'@x", "-1.5"], ["-2", "'-a"]]
+
+
+def test_a_file_that_the_design_reads_is_neither_pruned_nor_replaced(tmp_path):
+    with output_folder(tmp_path) as out:
+        out.path("assembly.step").write_text("first")
+    inputs = [tmp_path / "assembly.step"]
+    with output_folder(tmp_path, prune=True, inputs=inputs) as out:
+        out.path("weight.step").write_text("new")
+    refused = pytest.raises(InputError, match="is read by the design")
+    with refused, output_folder(tmp_path, inputs=inputs) as out:
+        out.path("assembly.step").write_text("second")
+    assert inputs[0].read_text() == "first"
