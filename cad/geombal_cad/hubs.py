@@ -114,8 +114,8 @@ class Hub:
 
     @property
     def least_length(self) -> float:
-        """The shortest hub that has room for its set screw [m]."""
-        return 2 * self.screw.thread
+        """The shortest hub that has room for its set screw and key [m]."""
+        return max(2 * self.screw.thread, 1.5 * self.key.width if self.key else 0.0)
 
     @property
     def _opening_radius(self) -> float:
@@ -166,19 +166,37 @@ class Hub:
         solids = cut.Solids()
         return solids[0] if len(solids) == 1 else cut
 
-    def fasteners(self, name: str, body: str, span: Span, frame: Pose) -> list[Part]:
+    def keyseat(self, span: Span) -> "cq.Solid":
+        """The whole round-ended key of a keyed hub, which is also what is cut from the shaft."""
+        import cadquery as cq
+
+        key = self.key
+        assert key is not None
+        along = cq.Vector(math.cos(self.angle), math.sin(self.angle), 0)
+        base = along * (self.bore / 2 - key.shaft_depth) + cq.Vector(0, 0, sum(span) / 2)
+        plane = cq.Workplane(cq.Plane(base * MM, (0, 0, 1), along))
+        slot = plane.slot2D(MM * self._key_length(span), MM * key.width)
+        return slot.extrude(MM * key.height, clean=False).findSolid().Solids()[0]
+
+    def fasteners(
+        self, name: str, body: str, span: Span, frame: Pose, seated: bool = False
+    ) -> list[Part]:
         """The steel key and set screw of the part `name`, when the hub's frame is at `frame`.
 
-        They fill most of what `machined` removes, so they count in a balance. The key is only what
-        stands out of the shaft, since the rest takes the place of the shaft's own steel.
+        They fill most of what `machined` removes, so they count in a balance. Unless the shaft
+        has its `keyseat` cut (`seated`), the key is only what stands out of the shaft, since the
+        rest takes the place of the shaft's own steel.
         """
         from geombal_cad.shapes import moved
 
-        radius, length, pieces = self.bore / 2, span[1] - span[0], []
+        radius, pieces = self.bore / 2, []
         over_key = abs(math.remainder(self.screw_angle - self.angle, math.tau)) < 1e-6
         if key := self.key:
-            sizes = {"width": key.width, "height": key.height, "length": length}
-            pieces.append(("key", self._key_top(key, span), {"standard": "DIN 6885-1 B", **sizes}))
+            sizes = {"width": key.width, "height": key.height, "length": self._key_length(span)}
+            solid = self.keyseat(span) if seated else self._key_top(key, span)
+            modelled = "whole" if seated else "only what stands out of the shaft"
+            standard = f"DIN 6885-1, form {'A' if seated else 'B'}"
+            pieces.append(("key", solid, {"standard": standard, **sizes, "modelled": modelled}))
             radius += (key.height - key.shaft_depth) * over_key
         flush = math.sqrt(self.diameter**2 - self.screw.drill**2) / 2
         screw = {"thread": self._thread, "length": flush - radius}
@@ -215,12 +233,17 @@ class Hub:
         towards = (math.cos(self.angle), math.sin(self.angle), 0)
         return cq.Workplane(cq.Plane((0, 0, MM * height), towards, (0, 0, 1)))
 
+    def _key_length(self, span: Span) -> float:
+        return math.floor(MM * min(span[1] - span[0], 2.5 * self.bore) + 1e-6) / MM
+
     def _key_top(self, key: Key, span: Span) -> "cq.Solid":
+        length = self._key_length(span)
         radius, half = MM * self.bore / 2, MM * key.width / 2
         root, top = math.sqrt(radius**2 - half**2), radius + MM * (key.height - key.shaft_depth)
-        path = self._plane(span[0]).moveTo(root, half).threePointArc((radius, 0), (root, -half))
+        plane = self._plane((sum(span) - length) / 2)
+        path = plane.moveTo(root, half).threePointArc((radius, 0), (root, -half))
         outline = path.lineTo(top, -half).lineTo(top, half).close()
-        return outline.extrude(MM * (span[1] - span[0]), clean=False).findSolid().Solids()[0]
+        return outline.extrude(MM * length, clean=False).findSolid().Solids()[0]
 
     def _rod(self, span: Span, start: float, end: float) -> "cq.Solid":
         import cadquery as cq

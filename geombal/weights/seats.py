@@ -85,7 +85,8 @@ def hub_of(design: "Design", seat: Seat, weight: Weight, height: float) -> tuple
         return None, note
     bore = table.bore or _shaft(design, seat, height)
     if bore is None:
-        wanted = MM * design.assembly.layout.size / 14
+        bulk = sum(inertia.mass for inertia in design.inertias.values()) / seat.material.density
+        wanted = MM * max(extent(design) / 14, np.cbrt(bulk) / 8)
         bore = min(_SHAFTS, key=lambda size: abs(np.log(size / wanted))) / MM
         note = (
             f"{seat.body} has no shaft among its solids, so its weight's bore is assumed to be "
@@ -94,6 +95,18 @@ def hub_of(design: "Design", seat: Seat, weight: Weight, height: float) -> tuple
         )
     with design.blaming(f"weights.{seat.name}.hub"):
         return Hub.for_shaft(bore, table.diameter, table.fastening, table.angle), note
+
+
+def extent(design: "Design") -> float:
+    """How large the largest moving body is [m], from its joints and the spread of its mass."""
+    sizes = []
+    for body, inertia in design.inertias.items():
+        points = np.array([frame.position for frame in pivots(design.mechanism, body).values()])
+        sizes.append(float(np.linalg.norm(points - points[0], axis=1).max()))
+        if inertia.mass > 0:
+            about_pivot = inertia.moved(Pose(position=-points[0])).pseudo
+            sizes.append(float(np.sqrt(max(3 * np.trace(about_pivot[:3, :3]), 0) / inertia.mass)))
+    return max(sizes) or 0.1
 
 
 def _shaft(design: "Design", seat: Seat, height: float) -> float | None:

@@ -1,0 +1,214 @@
+"""Fills in what a design leaves open: which weights there are, their thickness and their planes."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from geombal.design import Design
+from geombal.design.sections.weights import ExactWeight, HubSection
+from geombal.weights import exact_choice
+from geombal.weights.exact_choice import is_grounded, listed
+from geombal.weights.exact_pieces import Draft, Piece, natural_thickness
+from geombal.weights.exact_planes import Room
+from geombal.weights.seats import Seat, extent, hub_of, seat_of
+from geombal_cad.part import MM
+from geombal_cad.weights import Stock
+from geombal_solver.arrays import Array
+from geombal_solver.balancing.moment import ExactBalance, added_by
+from geombal_solver.kinematics import Motion
+
+#: Thicknesses of plate in each decade.
+_GAUGES = (1.0, 1.2, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 6.0, 8.0, 10.0)
+#: A second plate, or a weight that the force does not need, must lower the moment by this share.
+_WORTHWHILE = 0.01
+
+
+class Layout:
+    """The `pieces` that a design asks for or needs, ready to be sized."""
+
+    def __init__(self, design: Design, balance: ExactBalance, motion: Motion) -> None:
+        self._design, self._balance, self._size = design, balance, extent(design)
+        self._room = Room(design, motion, self._size)
+        force = balance.force
+        if design.file.weights:
+            tables = exact_choice.stated_weights(design, force)
+        else:
+            tables = self._default_weights()
+        self._tables = exact_choice.well_seated(design, force, tables)
+        self.pieces = self._lay_out()
+
+    def _default_weights(self) -> dict[str, ExactWeight]:
+        """Weights on the bodies that the force needs, and on those where they lower the moment."""
+        design, balance = self._design, self._balance
+        needed = exact_choice.needed_bodies(design, balance.force)
+        tables = exact_choice.well_seated(
+            design, balance.force, dict.fromkeys(needed, ExactWeight())
+        )
+        drafts = [draft for name, table in tables.items() for draft in self._drafts(name, table)]
+        added = added_by(drafts, balance.estimate(drafts))
+        frames = {
+            body: seat_of(design, body, ExactWeight()).frame
+            for body in design.mechanism.bodies
+            if is_grounded(design, body)
+        }
+        least = balance.best_products(list(frames.items()), added)[1]
+        for body in [body for body in reversed(frames) if body not in needed]:
+            others = [pair for pair in frames.items() if pair[0] != body]
+            if not self._is_worse(balance.best_products(others, added)[1], least):
+                del frames[body]
+        return dict.fromkeys(
+            [b for b in design.mechanism.bodies if b in {*needed, *frames}], ExactWeight()
+        )
+
+    def _lay_out(self) -> list[Piece]:
+        drafts = {name: self._drafts(name, table) for name, table in self._tables.items()}
+        flat = [draft for group in drafts.values() for draft in group]
+        estimates = dict(zip(flat, self._balance.estimate(flat), strict=True))
+        pieces = {}
+        # Weights with stated planes come first, since the others must keep clear of them.
+        for name in sorted(drafts, key=lambda name: self._tables[name].planes is None):
+            table, group = self._tables[name], drafts[name]
+            if table.planes is None:
+                values = self._without_idle_couple(group[0], estimates)
+                placed = self._placed(group[0], values)
+            else:
+                unbalances = [estimates[draft][:2] for draft in group]
+                thickness = self._thickness(group[0].stock, unbalances)
+                if len(group) == 2 and not group[0].stock.thickness:
+                    thickness = min(thickness, abs(table.planes[1] - table.planes[0]))
+                placed = [(z, thickness, u) for z, u in zip(table.planes, unbalances, strict=True)]
+            pieces[name] = self._pieces(group[0].seat, table, [entry[:2] for entry in placed])
+            for piece, (_, _, unbalance) in zip(pieces[name], placed, strict=True):
+                self._room.take(piece.seat, piece.stock.formed(unbalance))
+        return [piece for name in drafts for piece in pieces[name]]
+
+    def _drafts(self, name: str, table: ExactWeight) -> list[Draft]:
+        seat = seat_of(self._design, name, table)
+        free = table.planes is None and is_grounded(self._design, seat.body)
+        lever = self._size if free or table.shape == "cylinder" else 0.0
+        thickness = table.thickness or table.length or 0.0
+        return [
+            Draft(name, seat, self._stock(seat, table, plane, thickness)[0], lever)
+            for plane in table.planes or [seat.height]
+        ]
+
+    def _stock(
+        self, seat: Seat, table: ExactWeight, plane: float, thickness: float
+    ) -> tuple[Stock, str]:
+        design, key = self._design, f"weights.{seat.name}"
+        hub, note = hub_of(design, seat, table, plane)
+        length = table.hub.length if isinstance(table.hub, HubSection) else None
+        # Square faces keep a slope just above zero, which is what tells a cylinder from a plate.
+        slope = max(1 / math.tan(table.min_face_angle), 1e-12) * (table.shape == "cylinder")
+        radius = table.max_radius or math.inf
+        stock = Stock(seat.material.density, thickness, plane, hub, length or 0.0, radius, slope)
+        if radius <= 1.01 * stock.hub_radius:
+            raise design.error(
+                f"{key}.max_radius",
+                f"{design.units.format(radius, 'length')} leaves nothing outside the hub's radius "
+                f"of {design.units.format(stock.hub_radius, 'length')}. Allow more, or use a "
+                "smaller bore.",
+            )
+        stated = replace(stock, thickness=table.thickness or table.length or 0.0)
+        if length and length < stated.width - 1e-9:
+            raise design.error(
+                f"{key}.hub.length",
+                "a hub is at least as long as its weight is thick, and has room for its fastening. "
+                f"Make it {design.units.format(stated.width, 'length')} or more.",
+            )
+        return stock, note
+
+    def _pieces(
+        self, seat: Seat, table: ExactWeight, slabs: Sequence[tuple[float, float]]
+    ) -> list[Piece]:
+        pieces = []
+        for index, (plane, thickness) in enumerate(slabs, start=1):
+            stock = self._stock(seat, table, plane, thickness)[0]
+            stem = seat.name if seat.name != seat.body else f"{seat.name}-weight"
+            name = f"{stem}-{index}" if len(slabs) > 1 else stem
+            pieces.append(Piece(name, seat, stock, self._size * bool(stock.max_slope)))
+        if len(pieces) == 2:
+            first, second = (piece.stock for piece in pieces)
+            if abs(first.plane - second.plane) < (need := (first.width + second.width) / 2) - 1e-9:
+                raise self._design.error(
+                    f"weights.{seat.name}.planes",
+                    "the two plates' hubs overlap. Put them at least "
+                    f"{self._design.units.format(need, 'length')} apart.",
+                )
+        return pieces
+
+    def _without_idle_couple(self, draft: Draft, estimates: dict[Draft, Array]) -> Array:
+        """The draft's values, with products of inertia only if they are worth a second plate."""
+
+        def moment(values: Mapping[Draft, Array]) -> float:
+            added = added_by(list(values), list(values.values()))
+            return float(np.linalg.norm(self._balance.moment_with(added)))
+
+        plain = estimates[draft] * (np.arange(len(estimates[draft])) < 2)
+        if not self._is_worse(moment({**estimates, draft: plain}), moment(estimates)):
+            estimates[draft] = plain
+        return estimates[draft]
+
+    def _placed(self, draft: Draft, values: Array) -> list[tuple[float, float, Array]]:
+        """Each plate's plane, thickness and unbalance, for a weight that states no planes."""
+        stock, unbalance = draft.stock, values[:2]
+        couple = draft.lever * values[2:] if draft.lever and not stock.max_slope else np.zeros(2)
+        one = replace(stock, thickness=self._thickness(stock, [unbalance]))
+        if not couple.any() and self._room.is_free(draft.seat, one.formed(unbalance)):
+            return [(stock.plane, one.thickness, unbalance)]
+        # A body that tilts may have no way to cancel mass off its pivot's plane.
+        aside = draft.seat.frame.apply([0, 0, stock.plane + self._size])
+        bodies = [table.body or name for name, table in self._tables.items()]
+        if not self._balance.force.can_carry(bodies, draft.body, aside):
+            return [(stock.plane, one.thickness, unbalance)]
+        count = 1 if stock.max_slope else 2
+        shares = [unbalance / count + sign * couple / self._size for sign in (1, -1)]
+        largest = 0.0
+        for _ in range(4):
+            largest = 1.2 * max(largest, *(math.hypot(*share) for share in shares))
+            sized = replace(stock, thickness=self._thickness(stock, [np.array([largest / 1.2, 0])]))
+            form = sized.formed(np.array([largest, 0.0]))
+            planes, shares = self._room.best_planes(draft.seat, form, unbalance, couple, count)
+            if max(math.hypot(*share) for share in shares) <= largest:
+                break
+        return [(z, sized.thickness, share) for z, share in zip(planes, shares, strict=True)]
+
+    def _thickness(self, stock: Stock, unbalances: Sequence[Array]) -> float:
+        if stock.thickness:
+            return stock.thickness
+        wanted = max(MM * natural_thickness(stock, max(math.hypot(*u) for u in unbalances)), 1.0)
+        decade = 10.0 ** math.floor(math.log10(wanted))
+        return decade * next(g for g in _GAUGES if decade * g >= wanted * (1 - 1e-9)) / MM
+
+    def _is_worse(self, moment: float, least: float) -> bool:
+        start = float(np.linalg.norm(self._balance.moment_with(())))
+        rounding = 1e-5 * start + self._balance.force.tolerance * self._size
+        return moment > (1 + _WORTHWHILE) * least + rounding
+
+    def choices(self, pieces: Sequence[Piece]) -> list[str]:
+        """Notes on what was chosen for those `pieces` that are in fact made."""
+        units, notes = self._design.units, []
+        groups: dict[str, list[Piece]] = {}
+        for piece in pieces:
+            groups.setdefault(piece.seat.name, []).append(piece)
+        if groups and not self._design.file.weights:
+            notes.append(
+                f"The design has no [weights], so geombal chose steel plates on {listed([*groups])}. "
+                "Add [weights.BODY] tables to choose others."
+            )
+        for name, group in groups.items():
+            table, chosen = self._tables[name], []
+            if not (table.thickness or table.length):
+                key = "length" if table.shape == "cylinder" else "thickness"
+                chosen.append(f"{key} {units.format(group[0].stock.thickness, 'length')}")
+            if table.planes is None:
+                planes = [units.format(piece.stock.plane, "length") for piece in group]
+                chosen.append(f"plane{'s' * (len(group) > 1)} at {listed(planes)}")
+            if chosen:
+                notes.append(f"For the weight {name}, geombal chose: {'; '.join(chosen)}.")
+            notes += [self._stock(p.seat, table, p.stock.plane, 0.0)[1] for p in group]
+        if unused := [name for name in self._design.file.weights if name not in groups]:
+            notes.append(f"No weight is made for {listed(unused)}: it would lower no load.")
+        return [note for note in dict.fromkeys(notes) if note]

@@ -1,0 +1,130 @@
+"""Finds planes along a weight's axis in which it clears the solids and the other weights."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from geombal.design import Design
+from geombal.weights.seats import Seat
+from geombal_cad.hubs import Span, find_shafts
+from geombal_cad.part import MM
+from geombal_cad.weights import Form
+from geombal_cad.weights.slots import Circle, facets_of, taken_spans
+from geombal_solver.arrays import Array
+from geombal_solver.kinematics import Motion
+
+_ANGLES_A_TURN = 72
+
+
+class Room:
+    """What is in a weight's way through the `motion` of a machine of this `size` [m]."""
+
+    def __init__(self, design: Design, motion: Motion, size: float) -> None:
+        self._design, self._motion, self._size = design, motion, size
+        #: Planes are multiples of this [m], and parts stay twice as far apart.
+        self._step = 10.0 ** np.floor(np.log10(size / 50))
+        self._gap = max(2 * self._step, size / 100)
+        self._weights: list[tuple[Seat, Form]] = []
+
+    def take(self, seat: Seat, form: Form) -> None:
+        """Keep later weights clear of this one."""
+        self._weights.append((seat, form))
+
+    def is_free(self, seat: Seat, form: Form) -> bool:
+        """Whether the weight fits where it is, on its body's shaft if that has one."""
+        stock, lobe = form.stock, form.lobe
+        center = lobe.diameter / 2 * np.array([np.cos(form.direction), np.sin(form.direction)])
+        disc = (
+            (center, lobe.diameter / 2) if lobe.diameter <= lobe.outer else (0 * center, lobe.reach)
+        )
+        plane = np.array([stock.plane])
+        free = self._clear(seat, form, [disc, (0 * center, stock.hub_radius)], plane)
+        return bool((free & self._on_shaft(seat, form, plane))[0])
+
+    def best_planes(
+        self, seat: Seat, form: Form, unbalance: Array, couple: Array, count: int
+    ) -> tuple[list[float], list[Array]]:
+        """One or two free planes [m] for plates as large as `form`, and the unbalance in each.
+
+        Two give `unbalance` [kg·m] and `couple`, its products of inertia about the form's own
+        plane [kg·m²], with little mass and not too far apart.
+        """
+        stock = form.stock
+        circle = np.zeros(2), max(form.lobe.reach, stock.hub_radius)
+        reach = 3 * self._size + 4 * stock.width
+        steps = np.arange(-round(reach / self._step), round(reach / self._step) + 1)
+        planes = self._step * (round(stock.plane / self._step) + steps)
+        free = self._clear(seat, form, [circle], planes)
+        apart = stock.width + self._gap
+        options = [planes[free & self._on_shaft(seat, form, planes)], planes[free], planes]
+        planes = next(p for p in options if len(p) and np.ptp(p) >= apart * (count - 1))
+        if count == 1:
+            return [float(planes[np.abs(planes - stock.plane).argmin()])], [unbalance]
+        # The ends of each free stretch, and enough between them.
+        ends = np.diff(planes) > 1.5 * self._step
+        kept = np.r_[True, ends] | np.r_[ends, True]
+        planes = planes[kept | (np.round(planes / self._step) % (1 + len(planes) // 250) == 0)]
+        first, second = np.nonzero(planes[None] - planes[:, None] >= apart * (1 - 1e-9))
+        low, high = planes[first] - stock.plane, planes[second] - stock.plane
+        total, product = complex(*unbalance), complex(*couple)
+        upper = (product - total * low) / (high - low)
+        reluctance = (abs(total) + 4 * abs(product) / self._size) / self._size
+        # Squares, so that the two plates come out alike where nothing else decides.
+        mass = np.sqrt(2 * (np.abs(upper) ** 2 + np.abs(total - upper) ** 2))
+        best = int((mass + reluctance * np.sqrt(2 * (low**2 + high**2))).argmin())
+        shares = [np.array([u.real, u.imag]) for u in (total - upper[best], upper[best])]
+        return [round(float(planes[side[best]]), 9) for side in (first, second)], shares
+
+    def _clear(self, seat: Seat, form: Form, circles: Sequence[Circle], planes: Array) -> Array:
+        grown = [(center, radius + self._gap) for center, radius in circles]
+        half, clear = form.stock.width / 2 + self._gap, np.ones(len(planes), bool)
+        for low, high in self._taken(seat, form, grown):
+            clear &= (planes + half <= low + 1e-6) | (planes - half >= high - 1e-6)
+        return clear
+
+    def _taken(self, seat: Seat, form: Form, circles: Sequence[Circle]) -> list[Span]:
+        weights = [(at.body, at.frame.apply(facets_of(other))) for at, other in self._weights]
+        if not (obstacles := [*self._solids, *weights]):
+            return []
+        turns, origins = self._placements[seat.body]
+        back, spans = (turns @ seat.frame.rotation).swapaxes(1, 2), []
+        for body, facets in obstacles:
+            rotations, positions = self._placements[body]
+            shifts = positions - origins - turns @ seat.frame.position
+            placed = back @ rotations, np.einsum("nij,nj->ni", back, shifts)
+            if body == seat.body:
+                placed = placed[0][:1], placed[1][:1]
+            bore = form.stock.hub.bore if form.stock.hub else 0.0
+            spans += taken_spans(facets, *placed, circles, bore)
+        return spans
+
+    def _on_shaft(self, seat: Seat, form: Form, planes: Array) -> Array:
+        """Which planes put the hub on a shaft of its bore; all of them if there is no such shaft."""
+        hub, half = form.stock.hub, form.stock.width / 2 - 1e-6
+        shapes = [part.shape for part in self._design.parts if part.body == seat.body]
+        shafts = find_shafts(shapes, seat.frame) if shapes else []
+        on = [
+            (planes - half >= low) & (planes + half <= high)
+            for size, (low, high) in shafts
+            if hub and abs(size - hub.bore) < 1e-6
+        ]
+        return np.asarray(np.any(on, axis=0)) if on else np.ones(len(planes), bool)
+
+    @cached_property
+    def _placements(self) -> dict[str, tuple[Array, Array]]:
+        motion = self._motion
+        count = _ANGLES_A_TURN * motion.turns
+        return dict(motion.placements(np.arange(count) * motion.period / count))
+
+    @cached_property
+    def _solids(self) -> list[tuple[str, Array]]:
+        """Each of the design's parts as its body and coarse triangles (n, 3, 3) [m]."""
+        if not self._design.parts:
+            return []
+        from geombal_cad.meshing import tessellate
+
+        return [
+            (part.body, np.asarray(tessellate(part.shape, MM * self._gap / 4, 1.0).triangles) / MM)
+            for part in self._design.parts
+        ]
