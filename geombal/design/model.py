@@ -13,10 +13,12 @@ from geombal.design.scope import Scope
 from geombal.design.sections.basics import MaterialSection, UnitsSection
 from geombal.design.sections.bodies import Body, Ground
 from geombal.design.sections.cam import CamSection
+from geombal.design.sections.distribution import DistributeSection
 from geombal.design.sections.goals import Goals
 from geombal.design.sections.joints import Drive, Gear, JointSection
 from geombal.design.sections.loads import AnalysisSection, Load
 from geombal.design.sections.machines import Grade, Mounts
+from geombal.design.sections.repeats import Repeat
 from geombal.design.sections.spaces import SpaceWeight
 from geombal.design.sections.studies import OptimizeSection, SweepSection
 from geombal.design.sections.weights import ExactWeight
@@ -75,8 +77,12 @@ class DesignFile(Section):
     )
     balance: Goals | None = Field(None, description="What a balance aims for.")
     cam: CamSection | None = Field(None, description="A cam that cancels the shaking moment.")
+    distribute: DistributeSection | None = Field(None, description="What `distribute` may move.")
     optimize: OptimizeSection | None = Field(None, description="What `optimize` varies, and why.")
     sweep: SweepSection | None = Field(None, description="The grids and tolerances of `sweep`.")
+    repeat: dict[str, Repeat] = Field(
+        default_factory=dict, description="Units that are described once, and their copies."
+    )
     mounts: Mounts | None = Field(None, description="The frame on its elastic mounts.")
     grade: Grade | None = Field(None, description="The balance grade of ISO 21940-11.")
 
@@ -109,7 +115,7 @@ def read_units(data: Mapping[str, Any]) -> Units:
 
 def _refuse_unknown_tables(data: Mapping[str, Any]) -> None:
     """A misspelt [parameters] is the cause of many later faults, so it is reported first."""
-    known = [*DesignFile.model_fields, "repeat"]
+    known = list(DesignFile.model_fields)
     for key in data:
         if key not in known:
             raise KeyedError(f"this key is unknown. {suggest(key, known)}", key)

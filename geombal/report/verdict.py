@@ -1,5 +1,6 @@
 """The few figures that open the report."""
 
+import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -26,6 +27,14 @@ def verdict_cards(result: Mapping[str, Any], units: Units) -> list[Card]:
             ("RMS drive torque", "drive_torque", "torque"),
         ]
     ]
+    if cam := result.get("cam"):
+        # The cam cancels the moment about z. What is left of the whole is the rocking couple.
+        z, rocking = (cam["loads"]["verified"][k]["rms"] for k in ("z_moment", "rocking_couple"))
+        *across, along = was["shaking_moment"]["rms_xyz"]
+        cards[1:2] = [
+            _compared("RMS moment about z", z, along, "moment", units),
+            _compared("RMS rocking couple", rocking, math.hypot(*across), "moment", units),
+        ]
     (peak, joint), before = _worst_joint(now), was and _worst_joint(was)[0]
     cards.append(_compared(f"Largest joint force ({joint})", peak, before, "force", units))
     if was:
