@@ -14,6 +14,7 @@ from geombal.design import linkage, masses, model, parameters
 from geombal.design.document import plain, read_toml
 from geombal.design.faults import sentence
 from geombal.design.fields import KeyedError, Vector
+from geombal.design.repeats import Repeats, expand
 from geombal.design.sections.bodies import Ground
 from geombal.design.sections.sources import FileSource
 from geombal_cad.materials import Material
@@ -22,7 +23,7 @@ from geombal_cad.system_libraries import naming_missing_libraries
 from geombal_solver.arrays import Array
 from geombal_solver.errors import InputError
 from geombal_solver.inertia import Inertia
-from geombal_solver.kinematics import Assembly, assemble
+from geombal_solver.kinematics import Assembly
 from geombal_solver.mechanism import GROUND
 
 _Values = Mapping[str, float | str]
@@ -64,10 +65,8 @@ class Design:
             self.data["parameters"] = parameters.override(written, plain(values), self.units)
         self.scope = model.read_scope(self.data, self.units)
         #: The bodies of each instance of a repeated unit.
-        self.repeats: Mapping[str, tuple[str, ...]] = {}
+        self.repeats = Repeats()
         if "repeat" in self.data:
-            from geombal.design.repeats import expand
-
             self._expanded, self.repeats = expand(self.data, self.scope)
         self.file = file = model.read_tables(self._expanded, self.scope)
         self.mechanism = linkage.build_mechanism(file)
@@ -157,7 +156,7 @@ class Design:
     def assembly(self) -> Assembly:
         """The mechanism put together, on the branch that `[start]` chooses."""
         with self.blaming():
-            assembly = assemble(self.mechanism)
+            assembly = self.repeats.assemble(self.mechanism)
         if notes := masses.planar_inertia_notes(self, assembly):
             return replace(assembly, notes=(*assembly.notes, *notes))
         return assembly

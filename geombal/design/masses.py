@@ -30,13 +30,15 @@ class Masses:
 def weigh(design: "Design") -> Masses:
     """Build or read every solid of the design."""
     parts, bare = [], {}
+    weighed: dict[str, tuple[list[Part], Inertia]] = {}
     for body in (GROUND, *design.file.bodies):
-        own, unseen = _solids(design, body)
+        own, unseen = design.repeats.solids(body, weighed) or _solids(design, body)
         if table := design.file.bodies.get(body):
             if table.weighed_mass:
                 own, unseen = _scaled(design, body, own, unseen, table.weighed_mass)
             bare[body] = unseen + _from_numbers(table, body, design.mechanism)
         parts += own
+        weighed[body] = own, unseen
     return Masses(tuple(_named_apart(parts)), bare)
 
 

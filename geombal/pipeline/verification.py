@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from geombal import machines
 from geombal.design import Design
-from geombal.pipeline.analysis import load_map_of
+from geombal.pipeline.analysis import load_map_of, machine_record
 from geombal.pipeline.display import Displayed
 from geombal.pipeline.fit import clearance_check
 from geombal.pipeline.proposal import Check, Machine
@@ -100,6 +101,9 @@ def verify_files(design: Design, record: Mapping[str, Any], folder: Path) -> Ver
         checks += method_of(design).checks(design, unbalanced, machine, record)
     if design.file.cam:
         checks += cam.checks(design, unbalanced, machine, record)
+    if whole := machine_record(design, load_map, machine.inertias):
+        record = {**record, "machine": {**record["machine"], "verified": whole}}
+        checks += machines.checks(design, whole)
     checks.append(clearance_check(machine, record["touching"]))
     for check in checks:
         record = merged(record, check.details)

@@ -22,7 +22,8 @@ class Copier:
     """Adds the copy whose names have the `ending` to `tables`, of which `file` is a reading.
 
     A copy's bodies keep their points' names and their own frames. A mirrored body has the same
-    coordinate reversed in its own frame as in the ground's.
+    coordinate reversed in its own frame as in the ground's. Its `solids` stay as written, as
+    `Repeats.solids` makes them from the original's.
     """
 
     def __init__(
@@ -60,22 +61,26 @@ class Copier:
         for name, load in self.file.loads.items():
             if self._wanted("loads", name, load.body):
                 self._put("loads", f"{name}_{self.ending}", self._load(name, load))
-        for name, weight in list(self.tables["weights"].items()):
-            if self._wanted("weights", name, weight.get("body", name)):
+        for name, weight in self.file.weights.items():
+            if self._wanted("weights", name, weight.body or name):
                 self._put("weights", f"{name}_{self.ending}", copied_weight(name, weight, self))
 
     def lengths(self, vector: ArrayLike) -> list[float]:
         """A vector [m] as the file would have it."""
         return [self.scope.units.from_si(x, "length") for x in np.asarray(vector).tolist()]
 
+    def angle(self, angle: float) -> float:
+        """An angle [rad] as the file would have it."""
+        return float(self.scope.units.from_si(angle, "angle"))
+
     def _put(self, table: str, name: str, entry: Mapping[str, Any]) -> None:
         if name in self.tables[table]:
             raise InputError(f"this makes {table}.{name}, which is there already. Rename one.")
         self.tables[table][name] = entry
 
-    def _wanted(self, table: str, name: str, body: object) -> bool:
+    def _wanted(self, table: str, name: str, body: str) -> bool:
         """Whether an entry belongs to the unit, and the user wrote none for the copy."""
-        if not isinstance(body, str) or body not in self.bodies:
+        if body not in self.bodies:
             return False
         twin = f"{name}_{self.ending}"
         return self.tables[table].get(twin, {"body": None}).get("body", twin) != self.bodies[body]
@@ -88,8 +93,6 @@ class Copier:
         )
         if not self.mirror:
             return table
-        if table.get("solids"):
-            raise InputError(f"the solids of {name} cannot be mirrored. Give its mass in numbers.")
         table["points"] = {
             point: self.lengths(mapped(own, np.array(at))) for point, at in body.points.items()
         }
@@ -131,7 +134,7 @@ class Copier:
         law = Gearing(1.0) if name == self.mechanism.drive else self.mechanism.gearings.get(name)
         if law and twin not in self.tables["gears"]:
             phase = sense * (law.phase + law.ratio * self._lead(f"gears.{twin}"))
-            self.tables["gears"][twin] = {"ratio": sense * law.ratio, "phase": self._angle(phase)}
+            self.tables["gears"][twin] = {"ratio": sense * law.ratio, "phase": self.angle(phase)}
 
     def _meeting(self, name: str, joint: Joint, side: int) -> tuple[Array, Array]:
         """The map for a joint's axes on a shared body, and the joint's place there [m]."""
@@ -189,7 +192,7 @@ class Copier:
         }
         if load.profile:
             lead = self._lead(f"loads.{name}_{self.ending}")
-            entry["profile"] = [[self._angle(at - lead), factor] for at, factor in load.profile]
+            entry["profile"] = [[self.angle(at - lead), factor] for at, factor in load.profile]
         return entry
 
     def _lead(self, key: str) -> float:
@@ -199,6 +202,3 @@ class Copier:
                 f"is unknown. Write [{key}] for it."
             )
         return lead
-
-    def _angle(self, angle: float) -> float:
-        return float(self.scope.units.from_si(angle, "angle"))

@@ -83,7 +83,7 @@ def expand(data: Mapping[str, Any], scope: Scope) -> tuple[dict[str, Any], Repea
         units = _Table.model_validate(given, context=scope).repeat
     except ValidationError as error:
         raise first_fault(error, given) from None
-    tables = {key: value for key, value in data.items() if key != "repeat"}
+    tables = dict(data)
     if not _well_formed(tables):
         model.read_tables(tables, scope)
     tables |= {key: shallow(tables.get(key, {})) for key in _TABLES}
@@ -179,7 +179,7 @@ def _add_copies(
 
 
 def _present(tables: Mapping[str, Any]) -> dict[str, Any]:
-    """The linkage, its numbers and its loads, less what names a copy that is yet to be made."""
+    """What a copy is made from, less whatever names a copy that is yet to be made."""
     bodies = {
         name: {key: body[key] for key in _NUMBERS if key in body}
         for name, body in {**tables["bodies"], GROUND: tables["ground"]}.items()
@@ -203,7 +203,7 @@ def _present(tables: Mapping[str, Any]) -> dict[str, Any]:
             names |= {*points, *(f"{name}.{point}" for point in points)}
     ground = bodies.pop(GROUND)
     return {
-        **{key: tables[key] for key in ("format", "drive") if key in tables},
+        **{key: tables[key] for key in ("format", "drive", "weights") if key in tables},
         "ground": ground,
         "bodies": bodies,
         "joints": joints,

@@ -48,8 +48,9 @@ class Share:
 
 @dataclass(frozen=True, eq=False)
 class UnitBalance:
-    """A unit's conditions. Only those of the kind "turning" can be met by weights on a shaft.
+    """A unit's conditions on its shafts, of the kind "turning", and the others that it fails.
 
+    Weights on a shaft can meet only the turning ones.
     `remaining` (samples, 3) [N] is the force once they are. Weights against `best`, first moments
     (3,) [kg·m] by shaft, offset a part of the other terms too, and leave the `least` RMS force.
     """
@@ -103,7 +104,8 @@ def unit_balance(
         own = amounts * [(term.body, term.kind) == (body, kind) for term in terms]
         mass = float(own @ [term.parameters[0] for term in terms])
         series = (columns @ own).reshape(-1, 3)
-        conditions.append(Condition(body, kind, mass, moments(body, own), series))
+        if kind == "turning" or np.linalg.norm(series) > 1e-10 * np.linalg.norm(forces):
+            conditions.append(Condition(body, kind, mass, moments(body, own), series))
     shares = [
         Share(body, shaft, joint, float(moments(shaft, own) @ throw / (throw @ throw)))
         for body, own in zip(unit, by_body.T, strict=True)

@@ -18,7 +18,7 @@ GRADES = tuple(g / 1000 for g in (0.4, 1, 2.5, 6.3, 16, 40, 100, 250, 630, 1600,
 
 
 def permissible_unbalance(grade: float, mass: float, speed: float) -> float:
-    """The unbalance [kg·m] that a `grade` [m/s] allows a rotor of `mass` [kg] at `speed` [rad/s]."""
+    """The unbalance [kg·m] that `grade` [m/s] allows a rotor of `mass` [kg] at `speed` [rad/s]."""
     return grade * mass / abs(speed)
 
 
