@@ -17,7 +17,10 @@ def command(
     ground: Annotated[list[str] | None, typer.Option(metavar="PART", help=_GROUND)] = None,
     drive: Annotated[list[str] | None, typer.Option(metavar="PART", help=_DRIVE)] = None,
     material: Annotated[
-        str | None, typer.Option(metavar="M", help="For parts with no density in the file.")
+        str | None,
+        typer.Option(
+            metavar="M", help="Of the parts, unless the file gives them different densities."
+        ),
     ] = None,
     speed: Annotated[
         str | None, typer.Option(metavar="S", help='The drive\'s speed: "1200 rpm".')

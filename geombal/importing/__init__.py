@@ -3,15 +3,20 @@
 import os
 import tomllib
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from geombal.design import Design, quantities
 from geombal.design.scope import Scope
+from geombal.importing.doubts import loose_ends, missing_joints
 from geombal.importing.linkage import Linkage
+from geombal.importing.naming import listed, select
 from geombal.importing.result import Imported
+from geombal.importing.stated import stated_linkage
 from geombal.importing.text import comment, linkage_lines, value
 from geombal.output import check_folder, write_new
+from geombal.reading import existing_file
 from geombal_cad.materials import find_material
 from geombal_cad.system_libraries import naming_missing_libraries
 from geombal_solver.errors import InputError
@@ -37,29 +42,77 @@ def import_assembly(
     """Find the bodies and joints of a STEP assembly, and write its design to the new file `out`.
 
     `ground` and `drive` name parts or sub-assemblies: what stands still, and what the motor turns
-    at `speed`, such as "1200 rpm". `material` is for the parts whose density the file leaves out.
+    at `speed`, such as "1200 rpm". The parts are of `material`, but keep the file's densities if those
+    differ from part to part.
     """
-    from geombal.importing.finding import find_linkage, select
     from geombal_cad.files import read_components
 
     source, target = Path(path), None if out is None else Path(out)
     _check_options(speed, material, target)
-    parts = read_components(source)
+    parts = read_components(existing_file(source))
     try:
-        _check_parts(parts, material)
-        fixed = select(parts, [ground] if isinstance(ground, str) else ground, "the ground")
-        turned = select(parts, [drive] if isinstance(drive, str) else drive, "the drive")
-        if not (fixed and turned):
-            raise InputError("name a part for the ground, and one for the drive.")
-        linkage, found, guesses = find_linkage(parts, fixed, turned)
+        parts, densities = _with_densities(parts, material)
+        linkage, found, guesses = _linkage(source, parts, _names(ground), _names(drive))
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
-    if stated := sum(part.density is not None for part in parts):
-        found.append(f"The file gives the density of {stated} of its parts, and those are kept.")
     text = _design_text(linkage, source, target, material, speed, guesses)
     if target is not None:
         write_new(target, text)
-    return Imported(text, target, linkage, tuple(found), tuple(guesses))
+    return Imported(text, target, linkage, (*found, *densities), tuple(guesses))
+
+
+def _with_densities(
+    parts: list["Component"], material: str | None
+) -> tuple[list["Component"], list[str]]:
+    """The parts, each with the density that it keeps from the file, and a note on that."""
+    stated = [part.density for part in parts if part.density is not None]
+    values = listed([f"{density:.0f}" for density in sorted(set(stated))] or [""])
+    if material is None and len(stated) < len(parts):
+        bare = listed([part.name for part in parts if part.density is None])
+        raise InputError(f"it gives no density for {bare}. Give a material, such as steel.")
+    # One density for everything is often just the CAD system's default.
+    if material is not None and len({part.density for part in parts}) == 1:
+        differs = bool(stated) and abs(stated[0] - find_material(material).density) > 0.5
+        note = f"All parts are taken as {material}, though the file gives {values} kg/m³."
+        return [replace(part, density=None) for part in parts], [note] * differs
+    share = "all" if len(stated) == len(parts) else f"{len(stated)} of the {len(parts)}"
+    return parts, [
+        f"The file's own densities ({values} kg/m³) are kept for {share} parts. To replace them, "
+        "give a body a material in the design."
+    ]
+
+
+def _names(given: str | Sequence[str]) -> Sequence[str]:
+    if not given:
+        raise InputError("name a part for the ground, and one for the drive.")
+    return [given] if isinstance(given, str) else given
+
+
+def _linkage(
+    source: Path, parts: Sequence["Component"], ground: Sequence[str], drive: Sequence[str]
+) -> tuple[Linkage, list[str], list[str]]:
+    """The file's own word, if it has the same ground and drive; or else what the solids show."""
+    from geombal.importing.finding import find_linkage
+
+    if stated := stated_linkage(source, parts):
+        owners = {part.name: name for name, body in stated.bodies.items() for part in body.parts}
+
+        def bodies(names: Sequence[str], role: str) -> set[str]:
+            others = select(parts, [name for name in names if name not in stated.bodies], role)
+            return {*stated.bodies.keys() & names, *(owners[part] for part in others)}
+
+        turned = {*stated.joints[stated.drive or ""].bodies} - {GROUND}
+        if bodies(ground, "the ground") == {GROUND} and bodies(drive, "the drive") <= turned:
+            notes = ["geombal wrote this file, and its bodies and joints are as stated in it."]
+            if stated.loads:
+                notes.append(f"Its design's outside loads ({listed(stated.loads)}) are left out.")
+            return stated, notes, []
+    if len(parts) < 2:
+        raise InputError(
+            "it has one part only. Export the assembly with each moving part as a component."
+        )
+    fixed, driven = select(parts, ground, "the ground"), select(parts, drive, "the drive")
+    return find_linkage(parts, fixed, driven)
 
 
 def _check_options(speed: str, material: str | None, target: Path | None) -> None:
@@ -72,15 +125,6 @@ def _check_options(speed: str, material: str | None, target: Path | None) -> Non
         find_material(material)
     if target is not None:
         check_folder(target.parent)
-
-
-def _check_parts(parts: Sequence["Component"], material: str | None) -> None:
-    if len(parts) < 2:
-        raise InputError(
-            "it has one part only. Export the assembly with each moving part as a component."
-        )
-    if material is None and (bare := [part.name for part in parts if part.density is None]):
-        raise InputError(f"it gives no density for {bare[0]}. Give a material, such as steel.")
 
 
 def _design_text(
@@ -98,7 +142,7 @@ def _design_text(
     name = (target or source).stem
     heading = [
         *comment(f"Imported from {source.name}. Bare numbers are mm, kg and degrees."),
-        *comment("The ground's frame is the assembly's; a body's is that of its first part."),
+        *comment("The ground's frame is the assembly's. A body's frame is that of its main part."),
         *(line for guess in guesses for line in comment(guess, "# Guessed: ")),
         "format = 1",
         f"name = {value(name)}",
@@ -107,47 +151,17 @@ def _design_text(
     def whole(doubts: dict[str, str]) -> str:
         return "\n".join([*heading, *linkage_lines(linkage, file, material, speed, doubts), ""])
 
-    if doubts := _missing_joints(linkage):
+    if doubts := missing_joints(linkage):
         return whole(doubts)
-    design = Design.from_dict(tomllib.loads(text := whole({})), folder)
     try:
+        design = Design.from_dict(tomllib.loads(text := whole({})), folder)
         motion = solve_motion(assemble(design.mechanism))
     except InputError as error:
-        return whole(_loose_ends(linkage) or {"joints": str(error)})
+        return whole(loose_ends(linkage) or {"joints": str(error)})
     return "\n".join([text, *starter_lines(design, motion, material), ""])
 
 
 def _relative(file: Path, folder: Path) -> str:
-    try:
-        return Path(os.path.relpath(file, folder)).as_posix()
-    except ValueError:  # On another Windows drive.
-        return file.as_posix()
-
-
-def _missing_joints(linkage: Linkage) -> dict[str, str]:
-    doubts = {
-        f"bodies.{body}": f"{body} touches no other part. Give it points and joints, or move its "
-        "solids to the body that carries it."
-        for body in linkage.bodies
-        if body != GROUND and not linkage.points(body)
-    }
-    if linkage.drive is None:
-        doubts["drive"] = (
-            "no bearing was found between the ground and the drive. Add that joint and name it "
-            "here, or import again with the parts that hold the shaft as the ground."
-        )
-    return doubts
-
-
-def _loose_ends(linkage: Linkage) -> dict[str, str]:
-    """The bodies that hang on one neighbour, which is where a joint is most likely missing."""
-    doubts = {}
-    driven = linkage.joints[linkage.drive or ""].bodies
-    for body in linkage.bodies:
-        own = {name: joint for name, joint in linkage.joints.items() if body in joint.bodies}
-        if body not in driven and len({frozenset(joint.bodies) for joint in own.values()}) == 1:
-            doubts[f"bodies.{body}"] = (
-                f"{body} hangs on joint {next(iter(own))} alone. Add its other joint; or make that "
-                'joint "fixed" if it is fastened; or list it under [gears] if gears turn it.'
-            )
-    return doubts
+    """The way to the file from the design, or its whole path if they share only a root."""
+    near = file.parts[:2] == folder.parts[:2]
+    return (Path(os.path.relpath(file, folder)) if near else file).as_posix()

@@ -9,7 +9,7 @@ import numpy as np
 
 from geombal.importing.lines import off_line
 from geombal_cad.files import Component
-from geombal_cad.joints import Contact, find_contacts
+from geombal_cad.joints import NEAR, Contact, Proximity, find_contacts
 from geombal_cad.mass import solid_inertia
 from geombal_solver.inertia import Inertia
 
@@ -20,20 +20,23 @@ class Bodies:
     def __init__(self, parts: Sequence[Component], ground: Sequence[str], drive: Sequence[str]):
         self.parts = {part.name: part for part in parts}
         self.shapes = {part.name: part.placed for part in parts}
-        self.ground, self.drive = ground[0], drive[0]
+        self._bulks = bulks(parts)
+        self.ground, self.drive = (max(own, key=self._volume) for own in (ground, drive))
         self.members = {name: [name] for name in self.parts}
         #: Why each part was put with another, and the parts for which that was a guess.
         self.reasons: dict[str, str] = {}
         self.guessed: set[str] = set()
         self._owners = {name: name for name in self.parts}
         self._contacts = find_contacts(self.shapes)
-        for first, *others in (ground, drive):
-            for other in others:
+        for first, own in (self.ground, ground), (self.drive, drive):
+            for other in own:
                 self.join(first, other, "as you said")
 
     def of(self, part: str) -> str:
         """The body that a part belongs to."""
-        return self._owners[part]
+        while (owner := self._owners[part]) != part:
+            self._owners[part], part = self._owners[owner], owner
+        return part
 
     def join(self, first: str, second: str, reason: str, guess: bool = False) -> bool:
         """Make one body of the bodies of two parts, unless they are the ground and the drive."""
@@ -43,7 +46,7 @@ class Bodies:
         self.reasons[gone] = reason
         if guess:
             self.guessed.add(gone)
-        self._owners.update(dict.fromkeys(self.members[gone], kept))
+        self._owners[gone] = kept
         self.members[kept] += self.members.pop(gone)
         return True
 
@@ -74,10 +77,37 @@ class Bodies:
         """The mass properties of parts at unit density, in the assembly's frame."""
         return sum((self._bulks[name] for name in parts), Inertia())
 
+    def neighbours(self, body: str) -> dict[str, float]:
+        """The other bodies that come near this one, with their distances [m]."""
+        found: dict[str, float] = {}
+        for part in self.members[body]:
+            for other in self._proximity.candidates(part):
+                owner = self.of(other)
+                if owner != body and found.get(owner) != 0:
+                    found[owner] = min(found.get(owner, np.inf), self._proximity.gap(part, other))
+        return {other: gap for other, gap in found.items() if gap < NEAR}
+
+    def touches(self, body: str, other: str) -> bool:
+        """Whether two bodies come near each other anywhere."""
+        return any(
+            self.of(near) == other and self._proximity.gap(part, near) < NEAR
+            for part in self.members[self.of(body)]
+            for near in self._proximity.candidates(part)
+        )
+
     @cached_property
-    def _bulks(self) -> dict[str, Inertia]:
-        return {name: solid_inertia(shape, 1.0) for name, shape in self.shapes.items()}
+    def _proximity(self) -> Proximity:
+        return Proximity(self.shapes)
 
     def _weight(self, body: str) -> tuple[bool, float]:
+        return body in (self.ground, self.drive), self._volume(body)
+
+    def _volume(self, part: str) -> float:
         # Rounded, so that noise does not choose between equal parts.
-        return body in (self.ground, self.drive), float(f"{self._bulks[body].mass:.6e}")
+        return float(f"{self._bulks[part].mass:.6e}")
+
+
+def bulks(parts: Sequence[Component]) -> dict[str, Inertia]:
+    """Each part's mass properties at unit density, in the assembly's frame."""
+    own = {shape: solid_inertia(shape, 1.0) for shape in dict.fromkeys(p.shape for p in parts)}
+    return {part.name: own[part.shape].moved(part.pose) for part in parts}

@@ -33,11 +33,23 @@ class Connection:
     points: tuple[Array, Array]
     axis: Array
     guess: str = ""
+    #: Whether a pin's faces are pressed together, as under the head of a screw.
+    is_clamped: bool = False
 
     @property
     def kind(self) -> str:
         """The kind of its contacts."""
         return self.contacts[0].kind
+
+    @property
+    def gap(self) -> float:
+        """The least gap of its contacts [m]."""
+        return min(contact.gap for contact in self.contacts)
+
+    @property
+    def play(self) -> int:
+        """That gap in whole micrometres, so that noise does not choose between equal fits."""
+        return round(self.gap * 1e6)
 
     @property
     def turns(self) -> bool:
@@ -72,7 +84,7 @@ def _connection(contacts: Sequence[Contact]) -> Connection:
         return _on_balls(balls)
     if pins:
         # A face with a gap holds nothing unless another opposes it.
-        held = _two_sided(faces)
+        held = set(_two_sided(faces))
         return _on_pins(pins, [face for face in faces if face.gap < TOUCHING or face in held])
     if holes and rank([face.axis for face in faces]) < 2:
         return _at(holes, None, holes[0].axis)
@@ -93,7 +105,10 @@ def _on_pins(pins: Sequence[Contact], faces: Sequence[Contact]) -> Connection:
         # A shaft may also pass through a wide hole, which carries nothing.
         snug = 3 * max(min(pin.gap for pin in pins), 0) + 1e-4
         bearings = [pin for pin in pins if pin.gap <= snug]
-        return _at(bearings, "revolute" if faces else "cylindrical", axis)
+        joint = _at(bearings, "revolute" if faces else "cylindrical", axis)
+        pressed = [face for face in faces if face.gap < TOUCHING]
+        joint.is_clamped = bool(_two_sided(pressed) or (pressed and joint.play <= 0))
+        return joint
     slides = all(parallel(pin.axis, axis) for pin in pins)
     slides = slides and all(perpendicular(face.axis, axis) for face in faces)
     return _at(pins, "prismatic" if slides else "fixed", axis)
@@ -111,7 +126,7 @@ def _on_faces(faces: Sequence[Contact]) -> Connection:
 
 
 def _two_sided(faces: Sequence[Contact]) -> list[Contact]:
-    normals = np.array([face.axis for face in faces])
+    normals = np.array(list({face.axis.tobytes(): face.axis for face in faces}.values()))
     return [face for face in faces if (normals @ face.axis).min() < -0.999]
 
 

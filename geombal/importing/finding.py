@@ -1,6 +1,6 @@
 """From the parts of an assembly to a named linkage."""
 
-import re
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import count, product
@@ -12,100 +12,58 @@ import numpy as np
 from geombal.importing.bodies import Bodies
 from geombal.importing.connections import Connection, middle
 from geombal.importing.deduction import deduce_joints
-from geombal.importing.lines import TOUCHING, perpendicular, upright
+from geombal.importing.lines import TOUCHING
 from geombal.importing.linkage import Linkage, PlacedBody, PlacedJoint
+from geombal.importing.naming import body_names, listed
 from geombal_cad.files import Component
 from geombal_cad.joints import Contact
 from geombal_cad.part import MM
 from geombal_solver.arrays import Array
-from geombal_solver.errors import InputError, suggest
+from geombal_solver.errors import InputError
 from geombal_solver.mechanism import GROUND
 from geombal_solver.pose import Pose
-
-
-def select(parts: Sequence[Component], names: Sequence[str], role: str) -> list[str]:
-    """The parts meant by each of `names`: a part's own, its product's, or a sub-assembly's."""
-    chosen = []
-    for name in names:
-        found = [part.name for part in parts if part.name == name]
-        found = found or [part.name for part in parts if name in part.parents]
-        alike = [part.name for part in parts if name.casefold() in _aliases(part)]
-        if not found and len(alike) > 1:
-            raise InputError(f"{role} {name!r} could be {' or '.join(alike[:8])}. Name one of them.")
-        if not found and not alike:
-            known = dict.fromkeys(n for part in parts for n in (part.name, *part.parents))
-            raise InputError(f"{role} {name!r} is not a part of it. {suggest(name, known)}")
-        chosen += found or alike
-    return list(dict.fromkeys(chosen))
-
-
-def _aliases(part: Component) -> set[str]:
-    return {name.casefold() for name in (part.name, part.product, _stem(part.name))}
-
-
-def _stem(name: str) -> str:
-    """Without the number of the instance, as in "Crank:1" or "Crank <1>"."""
-    return re.sub(r"\s*(:\d+|<\d+>)$", "", name)
 
 
 def find_linkage(
     parts: Sequence[Component], ground: Sequence[str], drive: Sequence[str]
 ) -> tuple[Linkage, list[str], list[str]]:
-    """The linkage, a sentence for each fastening that was found, and one for each guess."""
-    if both := [name for name in drive if name in ground]:
+    """The linkage, sentences on the fastenings that were found, and on what was guessed.
+
+    `ground` and `drive` are the names of parts.
+    """
+    if both := [name for name in drive if name in set(ground)]:
         raise InputError(f"{both[0]!r} cannot be both the ground and the drive. Name two parts.")
-    bodies, grouped = Bodies(parts, ground, drive), _is_geombals(parts)
-    if grouped:
-        firsts = {part.parents: part.name for part in reversed(parts)}
-        for part in parts:
-            bodies.join(firsts[part.parents], part.name, "")
-        bodies.reasons.clear()
-    connections = deduce_joints(bodies, grouped)
+    bodies = Bodies(parts, ground, drive)
+    connections = deduce_joints(bodies)
     graph = nx.Graph([(bodies.ground, bodies.drive)])
     graph.add_edges_from(one.bodies for one in connections if bodies.ground not in one.bodies)
-    order = [*dict.fromkeys([*nx.dfs_preorder_nodes(graph, bodies.ground), *bodies.members])]
-    names = _body_names([bodies.parts[body] for body in order], grouped)
+    order = dict.fromkeys([*nx.dfs_preorder_nodes(graph, bodies.ground), *bodies.members])
+    members = [[bodies.parts[part] for part in bodies.members[body]] for body in order]
+    names = dict(zip(order, body_names(members), strict=True))
     placed = {
-        names[body]: PlacedBody(
-            [bodies.parts[part] for part in bodies.members[body]],
-            Pose() if body == bodies.ground else bodies.parts[body].pose,
-        )
-        for body in order
+        name: PlacedBody(own, Pose() if name == GROUND else own[0].pose)
+        for name, own in zip(names.values(), members, strict=True)
     }
     joints = dict(zip(_letters(), _joints(connections, names), strict=False))
     ends = GROUND, names[bodies.drive]
-    turned = (k for k, j in joints.items() if j.bodies == ends and j.type != "spherical")
-    linkage = Linkage(placed, joints, next((k for k in turned if joints[k].type != "prismatic"), None))
-    sentences = {
-        part: f"{part} is part of {names[bodies.of(part)]}: {reason}."
-        for part, reason in bodies.reasons.items()
-    }
-    found = [sentence for part, sentence in sentences.items() if part not in bodies.guessed]
-    guesses = [sentence for part, sentence in sentences.items() if part in bodies.guessed]
-    guesses += [f"Joint {name}: {one.guess}." for name, one in joints.items() if one.guess]
-    return linkage, found, guesses
+    turned = (k for k, j in joints.items() if j.bodies == ends and j.type == "revolute")
+    guesses = _sentences(bodies, names, guessed=True)
+    alike = defaultdict(list)
+    for name, joint in joints.items():
+        alike[joint.guess].append(name)
+    guesses += [f"Joint {listed(own)}: {guess}." for guess, own in alike.items() if guess]
+    return Linkage(placed, joints, next(turned, None)), _sentences(bodies, names, False), guesses
 
 
-def _is_geombals(parts: Sequence[Component]) -> bool:
-    """Whether it is laid out as geombal writes: a sub-assembly for each body, with densities."""
-    poses = {part.parents: part.pose for part in parts}
-    return (GROUND,) in poses and all(
-        len(part.parents) == 1
-        and part.density is not None
-        and np.allclose(part.pose.matrix, poses[part.parents].matrix, atol=1e-9)
-        for part in parts
-    )
-
-
-def _body_names(mains: Sequence[Component], grouped: bool) -> dict[str, str]:
-    """A name in the design for each body, from its main part. The first is the ground."""
-    names = {mains[0].name: GROUND}
-    for part in mains[1:]:
-        stem = re.sub(r"\W+", "_", _stem(part.name)).strip("_").lower() or "body"
-        stem = part.parents[0] if grouped else stem
-        options = (f"{stem}_{k}" if k > 1 else stem for k in count(1))
-        names[part.name] = next(option for option in options if option not in names.values())
-    return names
+def _sentences(bodies: Bodies, names: Mapping[str, str], guessed: bool) -> list[str]:
+    alike = defaultdict(list)
+    for part, reason in bodies.reasons.items():
+        if (part in bodies.guessed) == guessed:
+            alike[names[bodies.of(part)], reason].append(part)
+    return [
+        f"{listed(own)} {'are' if own[1:] else 'is'} part of {body}: {reason}."
+        for (body, reason), own in alike.items()
+    ]
 
 
 def _letters() -> Iterator[str]:
@@ -115,24 +73,16 @@ def _letters() -> Iterator[str]:
 def _joints(connections: Sequence[Connection], names: Mapping[str, str]) -> list[PlacedJoint]:
     """The joints in order round the linkage, each from the body nearer to the ground."""
     place = {name: index for index, name in enumerate(names.values())}
-    pins = [one.axis for one in connections if one.turns]
     joints = []
     for one in connections:
         assert one.type is not None
-        axis = _across(one.axis, pins) if one.type == "prismatic" else one.axis
         ends = names[one.bodies[0]], names[one.bodies[1]]
         for points, evidence in _places(one):
-            joint = PlacedJoint(one.type, ends, points, (axis, axis), evidence, one.guess)
+            joint = PlacedJoint(one.type, ends, points, (one.axis, one.axis), evidence, one.guess)
             if place[ends[0]] > place[ends[1]]:
                 joint = replace(joint, bodies=(ends[1], ends[0]), points=(points[1], points[0]))
             joints.append(joint)
     return sorted(joints, key=lambda j: (place[j.bodies[1]], -place[j.bodies[0]]))
-
-
-def _across(slide: Array, pins: Sequence[Array]) -> Array:
-    """A slide that is nearly square to a pin is made exactly so, or the linkage would jam."""
-    pin = next((pin for pin in pins if perpendicular(pin, slide)), np.zeros(3))
-    return upright(slide - (slide @ pin) * pin)
 
 
 def _places(one: Connection) -> Iterator[tuple[tuple[Array, Array], str]]:

@@ -1,10 +1,13 @@
 """Tests on the lines and directions of contacts."""
 
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
 
+import networkx as nx
 import numpy as np
 
-from geombal_cad.joints import PARALLEL, Contact
+from geombal_cad.joints import PARALLEL, Contact, clusters
 from geombal_solver.arrays import Array
 from geombal_solver.pose import skew
 
@@ -28,6 +31,13 @@ def upright(vector: Array) -> Array:
     return unit
 
 
+def square_to(direction: Array, other: Array) -> Array:
+    """A direction, made exactly square to `other` if it nearly is, so that nothing jams."""
+    if not perpendicular(direction, other):
+        return direction
+    return upright(direction - (direction @ other) * other)
+
+
 def off_line(point: Array, line: Contact) -> float:
     """The distance [m] of a point from the line of a pin."""
     return float(np.linalg.norm(skew(line.axis) @ (point - line.points[0])))
@@ -41,13 +51,46 @@ def in_line(first: Contact, second: Contact) -> bool:
 
 def by_line(contacts: Iterable[Contact]) -> list[list[Contact]]:
     """Pins and holes, sorted into those that share an axis."""
-    lines: list[list[Contact]] = []
-    for contact in contacts:
-        if line := next((line for line in lines if in_line(line[0], contact)), None):
-            line.append(contact)
-        else:
-            lines.append([contact])
+    listed, lines = list(contacts), []
+    if len(listed) < 2:
+        return [listed] if listed else []
+    axes, points = (
+        np.array(rows) for rows in zip(*((c.axis, c.points[0]) for c in listed), strict=True)
+    )
+    # The moment of a line about the origin tells it from all others that are parallel to it.
+    for near in clusters(np.hstack([axes, np.cross(points, axes)]), 2e-3):
+        own: list[list[Contact]] = []
+        for contact in (listed[k] for k in near):
+            if line := next((line for line in own if in_line(line[0], contact)), None):
+                line.append(contact)
+            else:
+                own.append([contact])
+        lines += own
     return lines
+
+
+class Stack(NamedTuple):
+    """`bodies` that are strung on one line by `contacts`."""
+
+    contacts: list[Contact]
+    bodies: set[str]
+
+    @property
+    def line(self) -> Contact:
+        """One of its contacts."""
+        return self.contacts[0]
+
+
+def stacks(contacts: Iterable[Contact]) -> Iterator[Stack]:
+    """Pins and holes, sorted into those that share an axis and lead from one to the next."""
+    for line in by_line(contacts):
+        strung, found = nx.utils.UnionFind(), defaultdict(list)
+        for contact in line:
+            strung.union(*contact.parts)
+        for contact in line:
+            found[strung[contact.parts[0]]].append(contact)
+        for own in found.values():
+            yield Stack(own, {body for contact in own for body in contact.parts})
 
 
 def rank(directions: Sequence[Array]) -> int:

@@ -1,13 +1,15 @@
 """A mechanism as it stands in an assembly, and the same as the tables of a design."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from geombal_cad.part import MM
 from geombal_solver.arrays import Array
+from geombal_solver.inertia import Inertia
 from geombal_solver.mechanism import GROUND, JointType
 from geombal_solver.pose import Pose
 
@@ -17,10 +19,14 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class PlacedBody:
-    """`parts` that move as one, in a frame that stands at `pose` [m] in the assembly."""
+    """`parts` that move as one, in a frame that stands at `pose` [m] in the assembly.
+
+    `numbers` is the inertia, in that frame, which no part shows.
+    """
 
     parts: Sequence["Component"]
     pose: Pose
+    numbers: Inertia | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,19 +43,37 @@ class PlacedJoint:
 
 @dataclass(frozen=True, eq=False)
 class Linkage:
-    """`bodies`, the ground first, and `joints` by name. `drive` names a joint, if it is known."""
+    """`bodies`, the ground first, and `joints` by name. `drive` names a joint, if it is known.
+
+    Only geombal's own files tell the rest: the ratios of `gears`, those of them that are `cams`,
+    the point [m] that moments are `about`, `gravity` [m/s²], and the names of outside `loads`.
+    """
 
     bodies: Mapping[str, PlacedBody]
     joints: Mapping[str, PlacedJoint]
     drive: str | None
+    gears: Mapping[str, float] = field(default_factory=dict)
+    cams: tuple[str, ...] = ()
+    about: Array | None = None
+    gravity: Array | None = None
+    loads: tuple[str, ...] = ()
+
+    @cached_property
+    def joints_of(self) -> dict[str, list[str]]:
+        """The names of each body's joints."""
+        own: dict[str, list[str]] = {body: [] for body in self.bodies}
+        for name, joint in self.joints.items():
+            for body in joint.bodies:
+                own[body].append(name)
+        return own
 
     def points(self, body: str) -> dict[str, list[float]]:
         """The body's joints in its own frame [mm]."""
         into = self.bodies[body].pose.inverse()
+        joints = {name: self.joints[name] for name in self.joints_of[body]}
         return {
             name: millimetres(into.apply(joint.points[joint.bodies.index(body)]))
-            for name, joint in self.joints.items()
-            if body in joint.bodies
+            for name, joint in joints.items()
         }
 
     def joint_table(self, name: str) -> dict[str, Any]:
@@ -60,11 +84,11 @@ class Linkage:
             return table
         turns = [self.bodies[body].pose.rotation for body in joint.bodies]
         axes = [direction(axis @ turn) for axis, turn in zip(joint.axes, turns, strict=True)]
-        if axes[0] != axes[1]:
+        if axes[0] != axes[1] or joint.type == "universal":
             table["axes"] = axes
         elif axes[0] != [0, 0, 1]:
             table["axis"] = axes[0]
-        if name == self.drive or joint.type in ("prismatic", "fixed"):
+        if name == self.drive or name in self.gears or joint.type in ("prismatic", "fixed"):
             own = [Pose.from_axis(np.zeros(3), axis).rotation[:, 0] for axis in axes]
             second = turns[0] @ own[0] @ turns[1]
             if np.abs(second - own[1]).max() > 1e-11:

@@ -4,16 +4,17 @@ from pathlib import Path
 from typing import Any
 
 from geombal.design.units import Units
+from geombal.importing.bodies import bulks
+from geombal.reading import existing_file
 from geombal.tables import Table
 from geombal_cad.files import read_components
-from geombal_cad.mass import solid_inertia
 
 
 def list_parts(path: Path) -> tuple[dict[str, Any], Table]:
     """The parts as JSON in SI, and as a table."""
     records, rows, units = [], [], Units()
-    for part in read_components(path):
-        bulk = solid_inertia(part.shape, 1.0).moved(part.pose)
+    parts = read_components(existing_file(path))
+    for part, bulk in zip(parts, bulks(parts).values(), strict=True):
         records.append(
             {
                 "name": part.name,
@@ -25,6 +26,8 @@ def list_parts(path: Path) -> tuple[dict[str, Any], Table]:
         )
         center = ", ".join(f"{units.from_si(x, 'length'):z.1f}" for x in bulk.center)
         density = "" if part.density is None else f"{part.density:.0f}"
-        rows.append((part.name, " / ".join(part.parents), f"{bulk.mass * 1e6:.4g}", center, density))
+        rows.append(
+            (part.name, " / ".join(part.parents), f"{bulk.mass * 1e6:.4g}", center, density)
+        )
     header = "Part", "Sub-assembly", "Volume, cm³", "Centre, mm", "Density, kg/m³"
     return {"format": 1, "parts": records}, Table(f"The parts of {path.name}", header, rows)

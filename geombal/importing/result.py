@@ -46,7 +46,9 @@ class Imported:
     def design(self) -> Design:
         """The design, ready to analyse."""
         self.require_finished()
-        return Design.from_file(self.path) if self.path else Design.from_dict(tomllib.loads(self.text))
+        return (
+            Design.from_file(self.path) if self.path else Design.from_dict(tomllib.loads(self.text))
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """The findings as JSON, in SI and in the assembly's frame."""
@@ -80,7 +82,12 @@ class Imported:
             for name, body in self.linkage.bodies.items()
         ]
         joints = [
-            (name + " (drive)" * (name == self.linkage.drive), j.type, ", ".join(j.bodies), j.evidence)
+            (
+                name + " (drive)" * (name == self.linkage.drive),
+                j.type,
+                ", ".join(j.bodies),
+                j.evidence,
+            )
             for name, j in self.linkage.joints.items()
         ]
         tables = [
@@ -92,7 +99,9 @@ class Imported:
         return [table for table in tables if table.rows]
 
     def __repr__(self) -> str:
-        return f"<Imported: {len(self.linkage.bodies) - 1} bodies, {len(self.linkage.joints)} joints>"
+        return (
+            f"<Imported: {len(self.linkage.bodies) - 1} bodies, {len(self.linkage.joints)} joints>"
+        )
 
     def __str__(self) -> str:
         from geombal.pipeline.display import table_text

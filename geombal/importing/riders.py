@@ -3,66 +3,95 @@
 A *rider* touches others on one line only, so no motion of the linkage depends on its turning.
 """
 
+from collections import defaultdict
 from collections.abc import Sequence
 
-import networkx as nx
-
 from geombal.importing.bodies import Bodies
-from geombal.importing.lines import TOUCHING, by_line, in_line, parallel
+from geombal.importing.lines import TOUCHING, Stack, in_line, parallel, perpendicular, stacks
 from geombal_cad.joints import Contact
 
 
 def seat_riders(bodies: Bodies) -> None:
     """Join each rider to the body that it fits most tightly."""
     touching = bodies.by_body()
-    for line in by_line(c for c in bodies.contacts() if c.kind == "pin"):
-        for stack in nx.connected_components(nx.Graph([fit.parts for fit in line])):
-            fits = [fit for fit in line if fit.parts[0] in stack]
-            riders = {body for body in stack if _rides(bodies, body, fits, touching[body])}
-            _seat(bodies, fits, riders, touching)
+    for stack in list(stacks(c for c in bodies.contacts() if c.kind == "pin")):
+        riders = {body for body in stack.bodies if _rides(bodies, body, stack, touching[body])}
+        if len(stack.bodies - riders) == 1:
+            riders -= _stand_on_faces(bodies, stack, riders, touching)
+        if riders:
+            _seat(bodies, stack, stack.bodies - riders, touching)
     for body, contacts in touching.items():
         _seat_loose_ball(bodies, body, contacts)
 
 
-def _rides(bodies: Bodies, body: str, fits: Sequence[Contact], own: Sequence[Contact]) -> bool:
-    line = fits[0]
+def _rides(bodies: Bodies, body: str, stack: Stack, own: Sequence[Contact]) -> bool:
+    line = stack.line
     if body in (bodies.ground, bodies.drive) or body not in bodies.members:
         return False
-    for contact in own:
-        on_line = parallel(contact.axis, line.axis) if contact.kind == "face" else in_line(contact, line)
-        if contact.kind == "ball" or not on_line:
+    for one in own:
+        on_line = parallel(one.axis, line.axis) if one.kind == "face" else in_line(one, line)
+        if one.kind == "ball" or not on_line:
             return False
+    if any(contact.kind == "pin" and contact.gap < -TOUCHING for contact in own):
+        return True
+    # A plain rod in the frame, with its end on the drive, follows a cam.
+    if all(bodies.ground in one.parts and one.kind == "pin" for one in own):
+        return not bodies.touches(body, bodies.drive) and not bodies.is_eccentric(body, line)
     # Off centre, it may be a link whose other joint was not found.
-    is_pressed = any(contact.kind == "pin" and contact.gap < -TOUCHING for contact in own)
-    return is_pressed or not bodies.is_eccentric(body, line)
+    return not bodies.is_eccentric(body, line)
+
+
+def _stand_on_faces(
+    bodies: Bodies, stack: Stack, riders: set[str], touching: dict[str, list[Contact]]
+) -> set[str]:
+    """A pin that joins nothing else may stand on a face of its owner, without a hole."""
+    pins = {fit.parts[0] for fit in stack.contacts if fit.gap > -TOUCHING}
+    standing = set()
+    for rider in sorted(riders & pins):
+        seats = [c for c in touching[rider] if c.kind == "face" and c.gap < TOUCHING]
+        if seats := [seat for seat in seats if not stack.bodies.issuperset(seat.parts)]:
+            bodies.join(*max(seats, key=lambda c: c.area).parts, "it stands on its face", True)
+            standing.add(rider)
+    return standing
 
 
 def _seat(
-    bodies: Bodies, fits: Sequence[Contact], riders: set[str], touching: dict[str, list[Contact]]
+    bodies: Bodies, stack: Stack, links: set[str], touching: dict[str, list[Contact]]
 ) -> None:
-    stack = {body for fit in fits for body in fit.parts}
-    links = stack - riders
-    if len(links) == 1:
-        # A pin that joins nothing else may stand on a face of its owner, without a hole.
-        for rider in sorted(riders):
-            seats = [c for c in touching[rider] if c.kind == "face" and c.gap < TOUCHING]
-            if seats := [seat for seat in seats if not stack.issuperset(seat.parts)]:
-                bodies.join(*max(seats, key=lambda c: c.area).parts, "stands on its face", True)
-                links.add(rider)
-    is_drive_shaft = bodies.drive in stack
+    """Close the fits from the tightest on, but never so that two of the `links` become one."""
+    hollow = {fit.parts[1] for fit in stack.contacts} - links
+    # A link with a pin or a ball across the line may be a slider, and the rider its rail.
+    others = [c for link in links - {bodies.ground, bodies.drive} for c in touching[link]]
+    is_rail = any(c.kind == "pin" and perpendicular(c.axis, stack.line.axis) for c in others)
+    may_slide = is_rail or any(contact.kind == "ball" for contact in others)
 
-    def looseness(fit: Contact) -> tuple[bool, int, bool, bool, float]:
+    def looseness(fit: Contact) -> tuple[float, ...]:
         first, second = (bodies.parts[body].parents for body in fit.parts)
-        grounded = bodies.ground in fit.parts
-        # The drive's shaft turns, whatever its fits.
-        return grounded and is_drive_shaft, round(fit.gap * 1e6), first != second, grounded, -fit.length
+        return (
+            is_rail and fit.spare > 2 * fit.radius,  # A rail cannot slide where it ends.
+            round(fit.gap * 1e6),
+            first != second,
+            fit.parts[0] not in hollow,  # A bush stays in its housing.
+            may_slide and round(fit.spare, 6),
+            bodies.ground in fit.parts,
+            -round(fit.length, 6),
+        )
 
-    for fit in sorted(fits, key=looseness):
-        held = {bodies.of(link) for link in links}
-        if not held.issuperset(map(bodies.of, fit.parts)):
-            rivals = [other for other in fits if {*other.parts} - {*fit.parts} & links]
-            tied = any(abs(other.gap - fit.gap) < 1e-6 for other in rivals)
-            bodies.join(*fit.parts, "fits here as tightly as anywhere" if tied else "a tight fit", tied)
+    takers = defaultdict(set)
+    for fit in stack.contacts:
+        takers[round(fit.gap * 1e6)].update(links.intersection(fit.parts))
+    held = {bodies.of(link) for link in links}
+    for fit in sorted(stack.contacts, key=looseness):
+        ends = {bodies.of(body) for body in fit.parts}
+        if held.issuperset(ends):
+            continue
+        rivals = len(links if is_rail else takers[round(fit.gap * 1e6)])
+        if rivals > 1 and fit.parts[0] not in hollow:
+            bodies.join(*fit.parts, "the fits do not say which side holds it", True)
+        else:
+            bodies.join(*fit.parts, "round, and held on the axis of a joint or a screw")
+        if held & ends:
+            held.add(bodies.of(fit.parts[0]))
 
 
 def _seat_loose_ball(bodies: Bodies, body: str, own: Sequence[Contact]) -> None:

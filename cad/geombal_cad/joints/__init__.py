@@ -2,5 +2,6 @@
 
 from geombal_cad.joints.contacts import Contact, find_contacts
 from geombal_cad.joints.features import PARALLEL
+from geombal_cad.joints.nearness import NEAR, Proximity, clusters
 
-__all__ = ["PARALLEL", "Contact", "find_contacts"]
+__all__ = ["NEAR", "PARALLEL", "Contact", "Proximity", "clusters", "find_contacts"]

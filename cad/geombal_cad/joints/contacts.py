@@ -3,13 +3,14 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from itertools import combinations
 from typing import Literal
 
 import cadquery as cq
 import numpy as np
-from scipy.spatial import KDTree
 
 from geombal_cad.joints.features import Ball, Features, Flat, Round
+from geombal_cad.joints.nearness import clusters
 from geombal_solver.arrays import Array
 from geombal_solver.pose import Pose
 
@@ -27,7 +28,8 @@ class Contact:
     features in line that do not touch, as where a pin or a bearing was left out of the model.
     `points` has the middle of the contact on each part. `axis` is the line of a pin or of holes,
     or the normal from the first part to the second. `gap` is across the faces, or on the radius,
-    and negative for an interference.
+    and negative for an interference. `spare` is how far a pin goes on past its bore, at the
+    shorter end.
     """
 
     kind: Literal["pin", "ball", "face", "holes"]
@@ -37,6 +39,7 @@ class Contact:
     gap: float
     radius: float = 0.0
     length: float = 0.0
+    spare: float = 0.0
     area: float = 0.0
 
 
@@ -65,14 +68,20 @@ def _fits(inner: float, outer: float, offset: float) -> bool:
     return -min(0.25 * inner, _PIN_GAP) <= gap <= loosest and offset <= max(gap, 0) + _CONCENTRIC
 
 
-def _near(centers: list[Array]) -> list[tuple[int, int]]:
-    return sorted(KDTree(centers).query_pairs(_PIN_GAP)) if centers else []
+def _in_reach(rounds: list[Round]) -> Iterator[tuple[Round, Round]]:
+    """The pairs that are about in line, and near enough along that line to be a joint."""
+    for line in clusters([one.center for one in rounds], _PIN_GAP):
+        behind: list[Round] = []
+        for one in sorted((rounds[k] for k in line), key=lambda one: one.low):
+            behind = [other for other in behind if one.low < other.high + 11 * other.radius]
+            yield from ((other, one) for other in behind if one.is_bore or other.is_bore)
+            behind.append(one)
 
 
 def _round_contacts(rounds: list[Round], frame: Pose) -> Iterator[Contact]:
-    for i, j in _near([one.center for one in rounds]):
-        inner, outer = sorted((rounds[i], rounds[j]), key=lambda one: one.is_bore)
-        if inner.part == outer.part or not outer.is_bore:
+    for pair in _in_reach(rounds):
+        inner, outer = sorted(pair, key=lambda one: one.is_bore)
+        if inner.part == outer.part:
             continue
         low, high = max(inner.low, outer.low), min(inner.high, outer.high)
         offset, length = float(np.linalg.norm(inner.center - outer.center)), high - low
@@ -81,19 +90,19 @@ def _round_contacts(rounds: list[Round], frame: Pose) -> Iterator[Contact]:
         kind: Literal["pin", "holes"] = "holes"
         if engaged and _fits(inner.radius, outer.radius, offset):
             kind = "pin"
-        elif offset > _CONCENTRIC:
-            continue
-        elif engaged and not 1 < ratio < 4:  # No room for a bearing, or far too much.
-            continue
-        elif not engaged and not (0.75 < ratio < 1.33 and -length < 8 * inner.radius):
+        elif offset > _CONCENTRIC or not (
+            # Room for a bearing that was left out, or else for a pin.
+            1 < ratio < 4 if engaged else 0.75 < ratio < 1.33 and -length < 8 * inner.radius
+        ):
             continue
         first, second = (frame.apply([*one.center, (low + high) / 2]) for one in (inner, outer))
-        parts = inner.part, outer.part
-        yield Contact(kind, parts, (first, second), frame.axis, gap, inner.radius, max(length, 0))
+        sizes = inner.radius, max(length, 0), min(low - inner.low, inner.high - high)
+        yield Contact(kind, (inner.part, outer.part), (first, second), frame.axis, gap, *sizes)
 
 
 def _ball_contacts(balls: list[Ball]) -> Iterator[Contact]:
-    for i, j in _near([ball.center for ball in balls]):
+    concentric = clusters([ball.center for ball in balls], _PIN_GAP)
+    for i, j in (pair for near in concentric for pair in combinations(near, 2)):
         ball, socket = sorted((balls[i], balls[j]), key=lambda one: one.is_socket)
         offset = float(np.linalg.norm(ball.center - socket.center))
         paired = ball.part != socket.part and socket.is_socket and not ball.is_socket
@@ -122,4 +131,6 @@ def _face_contacts(flats: list[Flat]) -> Iterator[Contact]:
                 x, y = (np.add(patch.bounds[:2], patch.bounds[2:]) / 2).tolist()
                 first, second = (lower.frame.apply([x, y, flat.height]) for flat in (lower, upper))
                 parts, gap = (lower.part, upper.part), upper.height - lower.height
-                yield Contact("face", parts, (first, second), lower.frame.axis, gap, area=patch.area)
+                yield Contact(
+                    "face", parts, (first, second), lower.frame.axis, gap, area=patch.area
+                )

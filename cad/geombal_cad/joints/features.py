@@ -14,6 +14,7 @@ from OCP.BRepMesh import BRepMesh_IncrementalMesh
 from OCP.gp import gp_Cylinder, gp_Pln, gp_Pnt, gp_Sphere, gp_Vec
 from OCP.ShapeAnalysis import ShapeAnalysis_CanonicalRecognition
 
+from geombal_cad.joints.nearness import clusters
 from geombal_cad.part import MM
 from geombal_solver.arrays import Array
 from geombal_solver.pose import Pose
@@ -30,13 +31,13 @@ class Directions:
     """Gives nearly equal or opposite directions one number and one exact frame."""
 
     def __init__(self) -> None:
-        self._axes = np.eye(3)
-        self.frames = [Pose.from_axis(np.zeros(3), axis) for axis in self._axes]
+        self._axes = np.zeros((0, 3))
+        self.frames: list[Pose] = []
 
     def number(self, direction: Array) -> int:
         """The index in `frames` of the frame whose z is along the unit `direction`."""
         cosines = np.abs(self._axes @ direction)
-        if cosines.max() > np.cos(PARALLEL):
+        if cosines.max(initial=0) > np.cos(PARALLEL):
             return int(cosines.argmax())
         axis = direction * np.sign(direction[np.abs(direction).argmax()])
         self._axes = np.vstack([self._axes, axis])
@@ -147,7 +148,11 @@ def _surface(face: cq.Face) -> Any:
     if kind in ("PLANE", "CYLINDER", "SPHERE"):
         return getattr(BRepAdaptor_Surface(face.wrapped), kind.title())()
     if kind not in ("CONE", "TORUS"):
-        for name, surface in ("Plane", gp_Pln()), ("Cylinder", gp_Cylinder()), ("Sphere", gp_Sphere()):
+        for name, surface in (
+            ("Plane", gp_Pln()),
+            ("Cylinder", gp_Cylinder()),
+            ("Sphere", gp_Sphere()),
+        ):
             test = getattr(ShapeAnalysis_CanonicalRecognition(face.wrapped), f"Is{name}")
             if test(1e-3, surface):
                 return surface
@@ -175,33 +180,21 @@ def _wrap(radial: Array) -> float:
 
 
 def _whole_rounds(pieces: list[Round]) -> Iterator[Round]:
-    surfaces: dict[tuple[int, bool], list[list[Round]]] = {}
-    for piece in sorted(pieces, key=lambda piece: piece.low):
-        alike = surfaces.setdefault((piece.direction, piece.is_bore), [])
-        for run in alike:
-            if (
-                abs(run[0].radius - piece.radius) < _SAME
-                and np.abs(run[0].center - piece.center).max() < _SAME
-                and piece.low < max(other.high for other in run) + _SAME
-            ):
-                run.append(piece)
-                break
-        else:
-            alike.append([piece])
-    for run in (run for alike in surfaces.values() for run in alike):
-        middles = [(piece.low + piece.high) / 2 for piece in run]
-        wrap = max(sum(p.wrap for p in run if p.low <= middle <= p.high) for middle in middles)
-        yield replace(run[0], high=max(piece.high for piece in run), wrap=wrap)
+    keys = [(*one.center, one.radius, one.direction, one.is_bore) for one in pieces]
+    for surface in clusters(keys, _SAME):
+        runs: list[list[Round]] = []
+        end = -np.inf
+        for piece in sorted((pieces[k] for k in surface), key=lambda piece: piece.low):
+            if piece.low > end + _SAME:
+                runs.append([])
+            runs[-1].append(piece)
+            end = max(end, piece.high)
+        for run in runs:
+            middles = {(piece.low + piece.high) / 2 for piece in run}
+            wrap = max(sum(p.wrap for p in run if p.low <= middle <= p.high) for middle in middles)
+            yield replace(run[0], high=max(piece.high for piece in run), wrap=wrap)
 
 
-def _whole_balls(pieces: list[Ball]) -> list[Ball]:
-    balls: list[Ball] = []
-    for piece in pieces:
-        for index, ball in enumerate(balls):
-            apart = np.abs(ball.center - piece.center).max() + abs(ball.radius - piece.radius)
-            if apart < _SAME and ball.is_socket == piece.is_socket:
-                balls[index] = replace(ball, solid_angle=ball.solid_angle + piece.solid_angle)
-                break
-        else:
-            balls.append(piece)
-    return balls
+def _whole_balls(pieces: list[Ball]) -> Iterator[Ball]:
+    for same in clusters([(*one.center, one.radius, one.is_socket) for one in pieces], _SAME):
+        yield replace(pieces[same[0]], solid_angle=sum(pieces[k].solid_angle for k in same))
