@@ -1,18 +1,49 @@
 """`[optimize]` and `[sweep]`: studies that vary a design's parameters."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field
 
 from geombal.design.fields import Count, Number, Section
+from geombal.design.sections.goals import Limits, Terms
+from geombal.design.sections.motion_limits import MotionLimit
 from geombal.design.sections.tolerances import Tolerance
 
-#: The most cases of one sweep, far above any real one.
+#: The most cases of one study, far above any real one.
 MAX_CASES = 1_000_000
 
 
+class Bounds(Section):
+    """The values that a parameter may take, as the parameter is written."""
+
+    min: float | str = Field(description="The least value.")
+    max: float | str = Field(description="The greatest value.")
+    step: float | str | None = Field(
+        None, description="Only min and whole steps above it: for counts and stock sizes."
+    )
+
+
 class OptimizeSection(Section):
-    """Parameter studies."""
+    """Parameters to vary, what to make least, and what must hold meanwhile."""
+
+    vary: dict[str, Bounds] = Field(
+        min_length=1, max_length=100, description="For each parameter, { min, max }."
+    )
+    minimize: Terms = Field((), description="One goal or a list. Default: those of [balance].")
+    combine: Literal["sum", "largest"] = Field(
+        "sum", description="What is made least of a list: the sum of its terms, or the largest."
+    )
+    limits: Limits = Field(
+        (), description="Limits on the loads. A fraction is of the design as it stands."
+    )
+    motion: dict[str, MotionLimit] = Field(
+        default_factory=dict, description="Limits on the motion, by a name of your own."
+    )
+    equivalents: tuple[str, ...] = Field(
+        (), description="Bodies given by numbers, to be written as solids with those numbers."
+    )
+    trials: Count = Field(2000, ge=1, le=MAX_CASES, description="The most designs to try.")
+    seed: Count = Field(0, ge=0, description="The same seed gives the same search.")
 
 
 class Steps(Section):
@@ -38,7 +69,7 @@ class SweepSection(Section):
     )
     seed: Count = Field(0, ge=0, description="The same seed gives the same machines.")
     percentiles: tuple[Annotated[Number, Field(ge=0, le=100)], ...] = Field(
-        (5.0, 50.0, 95.0, 99.0), description="The percentiles to report."
+        (5.0, 50.0, 95.0, 99.0), min_length=1, description="The percentiles to report."
     )
     report: tuple[str, ...] = Field(
         (), description='Further loads to report, such as "joints.A.force".'

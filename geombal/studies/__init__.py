@@ -1,0 +1,1 @@
+"""Studies that vary a design: optimisation, grids and tolerances."""

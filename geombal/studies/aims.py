@@ -1,0 +1,85 @@
+"""What an optimisation aims for, fixed in SI by the design that it starts from."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from geombal.design import Design
+from geombal.design.sections.goals import Goal, Limit, Term, shown
+from geombal.design.sections.studies import OptimizeSection
+from geombal.studies.search import Score
+from geombal.studies.trials import Trial
+from geombal_solver.errors import InputError, suggest
+
+#: The share by which a limit may be missed: weights that were solved to it sit on it, to rounding.
+_SLACK = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Aim:
+    """Each of the `terms` with what it is divided by, and each of the `limits` with its value."""
+
+    terms: tuple[tuple[Term, float], ...]
+    largest: bool
+    limits: tuple[tuple[Limit, float], ...]
+    #: For each limit, a value that is large for it, though the limit may be zero.
+    sizes: tuple[float, ...]
+
+    def score(self, trial: Trial) -> Score:
+        """How good a trial is."""
+        groups = tuple(term.weight / per * trial.pieces(term) for term, per in self.terms)
+        margins = [np.array(extent.margins) for extent in trial.extents.values()]
+        margins += [
+            (allowed - trial.pieces(limit)) / size + _SLACK
+            for (limit, allowed), size in zip(self.limits, self.sizes, strict=True)
+        ]
+        groups = (np.concatenate(groups),) if self.largest else groups
+        return Score(groups, np.concatenate([np.zeros(0), *margins]))
+
+    def misses(self, trial: Trial) -> Iterator[str]:
+        """Each limit that the trial breaks, in words."""
+        units = trial.design.units
+        for name, extent in trial.extents.items():
+            if not extent.holds:
+                yield extent.sentence(name, units)
+        for (limit, allowed), size in zip(self.limits, self.sizes, strict=True):
+            if (value := trial.value(limit)) > allowed + _SLACK * size:
+                have, most = (shown(v, limit.of, units) for v in (value, allowed))
+                yield f"the {limit.criterion.label} is {have}, but the limit is {most}"
+
+
+def aim_of(section: OptimizeSection, before: Trial) -> Aim:
+    """The checked goals of a design, of which `before` is the trial without new weights."""
+    design = before.design
+    terms = section.minimize or (design.file.balance.minimize if design.file.balance else ())
+    if not any(term.weight for term in terms):
+        raise design.error(
+            "optimize.minimize", 'say what to make least, such as minimize = "shaking_force".'
+        )
+    for key, goals in (("minimize", terms), ("limits", section.limits)):
+        for goal in goals:
+            with design.blaming(f"optimize.{key}"):
+                _check(goal, before)
+    limits = tuple((limit, limit.allowed(before.loads)) for limit in section.limits)
+    return Aim(
+        tuple((term, term.per or _usual(design, term, before, len(terms))) for term in terms),
+        section.combine == "largest",
+        limits,
+        tuple(max(abs(most), 1e-3 * before.value(limit)) or 1.0 for limit, most in limits),
+    )
+
+
+def _check(goal: Goal, before: Trial) -> None:
+    known = [*before.loads.quantities, *before.masses]
+    if goal.of == "removed_mass":
+        raise InputError(
+            "removed_mass is for [balance] alone. Here, use added_mass: the net change."
+        )
+    if goal.of not in known:
+        raise InputError(f"there is no load {goal.of!r}. {suggest(goal.of, known)}")
+    before.value(goal)
+
+
+def _usual(design: Design, term: Term, before: Trial, count: int) -> float:
+    return 1.0

@@ -1,0 +1,61 @@
+"""What an optimisation found, as JSON in SI. Parameters stay in the file's units."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from geombal.design.sections.goals import Goal
+from geombal.studies.fitting import CAM_NOTE
+from geombal.studies.optimization_run import Run
+from geombal.studies.trials import Trial
+
+
+def optimization_record(run: Run, best: Trial) -> dict[str, Any]:
+    """The result's `optimization`, and the `notes` on it."""
+    aim, stages = run.aim, {"before": run.before, "after": best}
+
+    def goal_record(goal: Goal) -> dict[str, Any]:
+        named = {"of": goal.of, "label": goal.criterion.label}
+        return named | {stage: trial.value(goal) for stage, trial in stages.items()}
+
+    return {
+        "vary": {
+            name: {"min": allowed.low, "max": allowed.high}
+            | {stage: trial.design.parameters[name] for stage, trial in stages.items()}
+            for name, allowed in run.ranges.items()
+        },
+        "objective": {stage: aim.score(trial).objective for stage, trial in stages.items()},
+        "combine": run.section.combine,
+        "minimize": [goal_record(t) | {"weight": t.weight, "per": per} for t, per in aim.terms],
+        "limits": [goal_record(limit) | {"max": allowed} for limit, allowed in aim.limits],
+        "motion": {
+            name: {"kind": extent.kind, "min": extent.limit.min, "max": extent.limit.max}
+            | {stage: trial.extents[name].to_dict() for stage, trial in stages.items()}
+            for name, extent in best.extents.items()
+        },
+        "seed": run.seed,
+        "trials": run.trials,
+        "rejected": len(run.rejections),
+        "ended": run.ended,
+        "history": {
+            "trial": [number for number, _ in run.history],
+            "objective": [objective for _, objective in run.history],
+        },
+        "notes": list(_notes(run, best)),
+    }
+
+
+def _notes(run: Run, best: Trial) -> Iterator[str]:
+    if run.ended == "interrupted":
+        yield f"The search was stopped after {run.trials} trials. This is the best design so far."
+    if run.ended == "trials":
+        yield f"The search used all of its {run.trials} trials. More may find a better design."
+    values = best.design.parameters
+    if ends := [name for name, r in run.ranges.items() if values[name] in (r.low, r.high)]:
+        yield f"At a bound: {', '.join(ends)}. Wider bounds may give a better design."
+    if run.rejections:
+        yield (
+            f"{len(run.rejections)} of {run.trials} trials were rejected. "
+            f"The first: {run.rejections[0]}"
+        )
+    if run.design.file.cam:
+        yield CAM_NOTE

@@ -1,0 +1,200 @@
+"""A seeded search of a box, for an objective with kinks, limits, and holes where it has no value.
+
+It descends by sequential quadratic programming from the start, and then from the best of some
+points that are spread over the box. Every step is a trial, and the best trial is the result.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import minimize
+from scipy.stats import qmc
+
+from geombal_solver.arrays import Array, Indices
+
+#: The step of a finite difference, as a share of the bounds: well above a cone solver's noise.
+_STEP = 2e-5
+#: How far inside its limits a descent aims, so that rounding cannot take it outside.
+_CLEARANCE = 2e-4
+#: A descent that gains less than this share has found nothing new.
+_GAIN = 2e-3
+_FRUITLESS_DESCENTS = 3
+_ITERATIONS, _STALLED_ITERATIONS = 80, 12
+
+
+@dataclass(frozen=True, eq=False)
+class Score:
+    """The objective is the sum of each group's largest piece. Limits hold where `margins` ≥ 0.
+
+    Pieces and margins should be smooth, and of the order of 1.
+    """
+
+    groups: tuple[Array, ...]
+    margins: Array
+
+    @property
+    def objective(self) -> float:
+        """What is minimised."""
+        return float(sum(group.max() for group in self.groups))
+
+    @property
+    def violation(self) -> float:
+        """How far the worst limit is broken; 0 if all hold."""
+        return float(np.max(-self.margins, initial=0.0))
+
+    @property
+    def rank(self) -> tuple[float, float]:
+        """Less is better: the limits come first."""
+        return self.violation, self.objective
+
+
+class _SpentError(Exception):
+    """Every trial that was allowed has been made."""
+
+
+class _StuckError(Exception):
+    """A descent is getting nowhere."""
+
+
+class Search:
+    """Searches [0, 1]ⁿ with at most `trials` calls of `score`, which gives None to reject one.
+
+    A coordinate with a `steps` entry above 0 takes only its multiples.
+    """
+
+    def __init__(self, score: Callable[[Array], Score | None], steps: Array, trials: int) -> None:
+        self._score, self._steps, self._trials = score, steps, trials
+        self._free = np.flatnonzero(steps == 0)
+        self._seen: dict[bytes, tuple[Array, Score | None]] = {}
+
+    def run(self, start: Array, seed: int) -> bool:
+        """Search, and say whether it came to an end before the trials ran out."""
+        try:
+            best, fruitless = self._improve(start), 0
+            for point in self._promising(seed):
+                found = self._improve(point)
+                fruitless = 0 if _gains(found, best) else fruitless + 1
+                best = min(filter(None, [best, found]), key=lambda score: score.rank, default=None)
+                if fruitless == _FRUITLESS_DESCENTS:
+                    break
+        except _SpentError:
+            return False
+        return True
+
+    def _try(self, point: Array) -> Score | None:
+        stepped = self._steps > 0
+        point, steps = point.clip(0, 1), self._steps[stepped]
+        counts = np.minimum(np.round(point[stepped] / steps), np.floor(1 / steps + 1e-9))
+        point[stepped] = counts * steps
+        if (key := point.tobytes()) not in self._seen:
+            if len(self._seen) >= self._trials:
+                raise _SpentError
+            self._seen[key] = point, self._score(point)
+        return self._seen[key][1]
+
+    def _promising(self, seed: int) -> Iterator[Array]:
+        """Points spread over the box, the best first."""
+        count = max(1, min(12 * len(self._steps) + 8, self._trials // 8))
+        points = qmc.LatinHypercube(len(self._steps), rng=seed).random(count)
+        scored = [(score, point) for point in points if (score := self._try(point))]
+        scores = [score for score, _ in scored]
+        # By rank, so that a narrow limit, which few points meet by chance, does not decide alone.
+        merit = sum(
+            np.searchsorted(np.sort(values), values)
+            for values in ([s.objective for s in scores], [s.violation for s in scores])
+        )
+        yield from (scored[index][1] for index in np.argsort(merit, kind="stable")[: len(scored)])
+
+    def _improve(self, point: Array) -> Score | None:
+        """Descend, and move stepped coordinates to their neighbours while that helps."""
+        point, best = self._descend(point)
+        moves = [sign * step for step in np.diag(self._steps) if step.any() for sign in (1, -1)]
+        improved = best is not None
+        while improved:
+            improved = False
+            for move in moves:
+                if np.abs(point + move - 0.5).max() <= 0.5 + 1e-9:
+                    there, found = self._descend(point + move)
+                    if found and best and found.rank < best.rank:
+                        point, best, improved = there, found, True
+        return best
+
+    def _descend(self, point: Array) -> tuple[Array, Score | None]:
+        first = self._try(point)
+        if first is None or not len(self._free):
+            return point, first
+        descent = _Descent(self._try, point, first, self._free)
+        descent.run()
+        return descent.best
+
+
+def _gains(found: Score | None, best: Score | None) -> bool:
+    if found is None or best is None:
+        return found is not None
+    if best.violation or found.violation:
+        return found.violation < (1 - _GAIN) * best.violation
+    return found.objective < (1 - _GAIN) * best.objective - 1e-9
+
+
+class _Descent:
+    """Minimises a bound on each group's pieces, which removes the kinks of their maxima."""
+
+    def __init__(
+        self, score: Callable[[Array], Score | None], start: Array, first: Score, free: Indices
+    ) -> None:
+        self._score, self._start, self._free, self._first = score, start, free, first
+        self.best = start, first
+        self._scale = first.objective or 1.0
+        sizes = [*map(len, first.groups), len(first.margins)]
+        #: How each constraint depends on each group's bound.
+        self._bounds = np.repeat(np.eye(len(sizes)), sizes, axis=0)[:, :-1]
+        self._mark, self._stalled = first, 0
+
+    def run(self) -> None:
+        count, groups = len(self._free), len(self._first.groups)
+        cost = np.r_[np.zeros(count), np.ones(groups)]
+        bounds = [group.max() / self._scale for group in self._first.groups]
+        with suppress(_StuckError):
+            minimize(
+                lambda z: cost @ z,
+                np.r_[self._start[self._free], bounds],
+                jac=lambda z: cost,
+                method="SLSQP",
+                bounds=[(0, 1)] * count + [(None, None)] * groups,
+                constraints={"type": "ineq", "fun": self._constraints, "jac": self._jacobian},
+                options={"maxiter": _ITERATIONS, "ftol": 1e-7},
+            )
+
+    def _values(self, x: Array) -> Array | None:
+        point = self._start.copy()
+        point[self._free] = x
+        if (score := self._score(point)) is None:
+            return None
+        if score.rank < self.best[1].rank:
+            self.best = point, score
+        pieces = -np.concatenate(score.groups) / self._scale
+        return np.concatenate([pieces, score.margins - _CLEARANCE])
+
+    def _constraints(self, z: Array) -> Array:
+        values = self._values(z[: len(self._free)])
+        if values is None:  # A rejected trial looks so bad that the step is shortened.
+            return np.full(len(self._bounds), -1e3)
+        return values + self._bounds @ z[len(self._free) :]
+
+    def _jacobian(self, z: Array) -> Array:
+        x = z[: len(self._free)].clip(0, 1)
+        self._stalled += 1
+        if _gains(self.best[1], self._mark):
+            self._mark, self._stalled = self.best[1], 0
+        if (here := self._values(x)) is None or self._stalled > _STALLED_ITERATIONS:
+            raise _StuckError
+        slopes = np.zeros((len(here), len(x)))
+        for index, step in enumerate(_STEP * np.eye(len(x))):
+            for sign in (1, -1):
+                there = x + sign * step
+                if 0 <= there[index] <= 1 and (values := self._values(there)) is not None:
+                    slopes[:, index] = sign * (values - here) / _STEP
+                    break
+        return np.hstack([slopes, self._bounds])

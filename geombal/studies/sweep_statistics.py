@@ -1,0 +1,85 @@
+"""What the rows of a sweep come to, as JSON."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from geombal.studies.fitting import CAM_NOTE, has_weights
+from geombal.studies.sweep_cases import Row
+from geombal.studies.sweep_plan import Plan, deviations_of
+from geombal_solver.arrays import Array
+
+
+def summarize(plan: Plan, rows: Sequence[Row]) -> dict[str, Any]:
+    """The keys of the result that come from the rows."""
+    deviations = deviations_of(plan.design, plan.section, plan.flat)
+    variances = {deviation.name: deviation.variance for deviation in deviations}
+    count = plan.cases_a_point
+    points = [
+        _point(plan, point, rows[point * count : (point + 1) * count], variances)
+        for point in range(plan.points)
+    ]
+    return {
+        "samples": plan.samples,
+        "seed": plan.seed,
+        "percentiles": list(plan.section.percentiles),
+        "balanced": plan.section.balanced and has_weights(plan.design),
+        "points": points,
+        "notes": list(_notes(plan, rows)),
+    }
+
+
+def _point(plan: Plan, point: int, rows: Sequence[Row], variances: dict[str, float]) -> Any:
+    record: dict[str, Any] = {"parameters": plan.parameters(point), "rejected": None, "loads": {}}
+    if rows[0].rejected:
+        return record | {"rejected": rows[0].rejected}
+    table = np.array([row.figures or [np.nan] * len(plan.figures) for row in rows])
+    limits, samples = np.split(table[1:], [len(plan.limits)])
+    samples = samples[~np.isnan(samples[:, 0])]
+    for column, (quantity, statistic) in enumerate(plan.figures):
+        figure: dict[str, Any] = {"nominal": float(table[0, column])}
+        if len(samples):
+            figure |= _scatter(samples[:, column], plan.section.percentiles)
+        if plan.axes:
+            figure["tolerances"] = _ranked(plan, limits[:, column] - table[0, column], variances)
+        record["loads"].setdefault(quantity, {})[statistic] = figure
+    return record | ({"rejected_samples": plan.samples - len(samples)} if plan.axes else {})
+
+
+def _scatter(values: Array, percentiles: Sequence[float]) -> dict[str, Any]:
+    return {
+        "mean": float(values.mean()),
+        "min": float(values.min()),
+        "max": float(values.max()),
+        "percentiles": {f"{p:g}": float(np.percentile(values, p)) for p in percentiles},
+    }
+
+
+def _ranked(plan: Plan, changes: Array, variances: dict[str, float]) -> list[dict[str, Any]]:
+    """Each tolerance's effect alone at its limits, and its share of the mean square change.
+
+    A correlation would miss them all at a balanced design, where either sign makes things worse.
+    A tolerance at whose limit the machine does not run comes first, with no figures.
+    """
+    owners = np.array([name for name, _, _ in plan.limits])
+    own = {name: changes[owners == name] for name in plan.axes}
+    squares = {name: variances[name] * float(own[name] @ own[name]) for name in own}
+    total = float(np.nansum(list(squares.values()))) or 1.0
+    return [
+        {"name": name, "effect": float(np.abs(own[name]).max()), "share": squares[name] / total}
+        if np.isfinite(squares[name])
+        else {"name": name, "effect": None, "share": None}
+        for name in sorted(own, key=lambda name: -np.nan_to_num(squares[name], nan=np.inf))
+    ]
+
+
+def _notes(plan: Plan, rows: Sequence[Row]) -> Iterator[str]:
+    if rejected := [row.rejected for row in rows if row.rejected]:
+        yield (
+            f"{len(rejected)} of {len(rows)} cases were rejected, and count in no figure. "
+            f"The first: {rejected[0]}"
+        )
+    if plan.design.file.cam:
+        yield CAM_NOTE
+    yield from plan.design.assembly.notes

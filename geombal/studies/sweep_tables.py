@@ -1,0 +1,86 @@
+"""A sweep as tables in the user's units."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from geombal.design.sections.goals import Goal, unit_kind
+from geombal.design.units import Units
+from geombal.studies.tables import goal_title
+from geombal.tables import Table
+
+_Json = Mapping[str, Any]
+_MOST_ROWS = 60
+
+
+def sweep_tables(result: _Json, units: Units) -> list[Table]:
+    """The tables of a sweep, from its JSON alone."""
+    points, notes = result["points"], list(result["notes"])
+    if points[0]["parameters"]:
+        tables = [_grid(result, units)]
+        if len(points) > _MOST_ROWS:
+            notes.append(f"The table shows the first {_MOST_ROWS} of {len(points)} points.")
+    else:
+        tables = [_scatter(result, units), _ranking(points[0], units)]
+    tables.append(Table("Notes", [], [[note] for note in notes]))
+    return [table for table in tables if table.rows]
+
+
+def _label(quantity: str, measure: str, units: Units) -> str:
+    words = Goal.model_validate({"of": quantity, "measure": measure}).criterion.label
+    return goal_title(words, unit_kind(quantity), units)
+
+
+def _figures(point: _Json) -> Iterator[tuple[str, str, _Json]]:
+    for quantity, statistics in point["loads"].items():
+        yield from ((quantity, statistic, figure) for statistic, figure in statistics.items())
+
+
+def _scatter(result: _Json, units: Units) -> Table:
+    point = result["points"][0]
+    levels = [f"{level:g}" for level in result["percentiles"]]
+    rows = []
+    for quantity, statistic, figure in _figures(point):
+        spread = map(figure.get("percentiles", {}).get, levels)
+        values = [figure["nominal"], *spread, figure.get("max")]
+        cells = ["-" if v is None else units.number(v, unit_kind(quantity)) for v in values]
+        rows.append([_label(quantity, statistic, units), *cells])
+    title = f"{result['samples']} random machines made to {result['name']}"
+    return Table(title, ["", "Nominal", *(f"{level}%" for level in levels), "Worst"], rows)
+
+
+def _ranking(point: _Json, units: Units) -> Table:
+    """Each tolerance's share of each load's scatter, in the order of the largest share."""
+    loads = {quantity: figures["rms"] for quantity, figures in point["loads"].items()}
+    rows = []
+    for quantity, figure in loads.items():
+        label = _label(quantity, "rms", units)
+        for tolerance in figure["tolerances"]:
+            if tolerance["share"] is None:
+                rows.append([label, tolerance["name"], "does not run", "-"])
+            elif tolerance["share"] >= 0.005:
+                effect = units.number(tolerance["effect"], unit_kind(quantity))
+                rows.append([label, tolerance["name"], effect, f"{tolerance['share']:.0%}"])
+            else:
+                continue
+            label = ""
+    return Table(
+        "The tolerances that matter most", ["", "Tolerance", "At its limit", "Share"], rows
+    )
+
+
+def _grid(result: _Json, units: Units) -> Table:
+    """The RMS loads at each point: nominal, or the highest percentile of a tolerance study."""
+    points = result["points"]
+    quantities = next((list(point["loads"]) for point in points if point["loads"]), [])
+    level = f"{max(result['percentiles']):g}" if result["samples"] else None
+    rows = []
+    for point in points[:_MOST_ROWS]:
+        cells = [f"{value:g}" for value in point["parameters"].values()]
+        for quantity in quantities:
+            figure = point["loads"].get(quantity, {}).get("rms", {})
+            value = figure.get("percentiles", {}).get(level) if level else figure.get("nominal")
+            cells.append("-" if value is None else units.number(value, unit_kind(quantity)))
+        rows.append(cells)
+    header = [*points[0]["parameters"], *(_label(name, "rms", units) for name in quantities)]
+    title = f"Sweep of {result['name']}"
+    return Table(f"{title}: {level}% of machines are below" if level else title, header, rows)
