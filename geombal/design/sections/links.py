@@ -58,7 +58,7 @@ class LinkSolid(Section):
     span: Annotated[tuple[Length, Length], BeforeValidator(_two_ends)] | None = Field(
         None, description="A shaft's two ends, along the axis from its point."
     )
-    margin: Length | None = Field(None, ge=0, description="A base's rim round what stands on it.")
+    margin: Length | None = Field(None, gt=0, description="A base's rim round what stands on it.")
 
     @model_validator(mode="after")
     def _must_suit_the_shape(self) -> Self:
@@ -71,6 +71,6 @@ class LinkSolid(Section):
 
     def parts(self, design: "Design", body: str) -> list[Part]:
         """This solid of `body`, built to fit the design's other parametric solids."""
-        from geombal.links import link_part
+        from geombal.links import link_parts
 
-        return [link_part(design, body, self)]
+        return link_parts(design, body, self)
