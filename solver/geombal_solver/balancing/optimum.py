@@ -1,0 +1,145 @@
+"""The best distribution of material in given spaces, with a bound, by column generation.
+
+The parameters that a space can reach form a convex set. A cone programme over a few of its
+extreme points gives a direction; the space's best filling in that direction is a further point,
+and also proves how much better any distribution could be.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from geombal_solver.arrays import Array
+from geombal_solver.balancing.cones import PENALTY, Programme, Solution, hulls
+from geombal_solver.balancing.support import Room
+
+#: The share of the objective within which the optimum is proved.
+GAP = 1e-4
+#: Limits that give by less than this share hold.
+HOLDS = 1e-6
+#: What filling every space costs, as a share of the unbalanced objective. It breaks ties.
+_TIE_BREAK = 5e-4
+_ROUNDS = 250
+
+
+@dataclass(frozen=True, eq=False)
+class Optimum:
+    """The best `parameters` (slots, 10), and the `slopes` whose quadrics cut them out.
+
+    `objective` and `bound` are in the aim's units. `costs` is the price of each parameter that
+    broke ties. If the limits cannot hold, `excess` is the least share by which they must give,
+    and `prices` says how much each is to blame.
+    """
+
+    parameters: Array
+    slopes: Array
+    objective: float
+    bound: float
+    costs: Array
+    excess: float
+    prices: Array
+
+    @property
+    def feasible(self) -> bool:
+        """Whether every limit holds."""
+        return self.excess <= HOLDS
+
+
+class Reach:
+    """The extreme points found so far of each of `rooms`. They serve any programme over them."""
+
+    def __init__(self, rooms: Sequence[Room]) -> None:
+        self.rooms = tuple(rooms)
+        self._corners = [np.array([np.zeros(10), room.whole]) for room in rooms]
+        self._idle = [np.zeros(2) for _ in rooms]
+
+    def optimum(self, programme: Programme) -> Optimum:
+        """The global optimum; of equal ones, that with the least material."""
+        free = np.zeros(10 * len(self.rooms))
+        masses = free.copy()
+        masses[::10] = [abs(slot.basis[0, 0]) for slot in programme.slots]
+        costs = _TIE_BREAK * masses / (masses[::10] @ [room.whole[0] for room in self.rooms])
+        penalty = PENALTY
+        best, slopes, _ = self._descend(programme, costs, penalty)
+        if best.excess > HOLDS:
+            nearest = self.nearest(programme)
+            if not nearest.feasible:
+                return nearest
+            penalty *= 1e3
+            best, slopes, _ = self._descend(programme, costs, penalty)
+        untied, _, bound = self._descend(programme, free, penalty)
+        least = programme.objective(untied.parameters)
+        for _ in range(2):
+            if programme.objective(best.parameters) - least > 5 * GAP * abs(least) + 1e-6:
+                costs = costs / 30
+                best, slopes, _ = self._descend(programme, costs, penalty)
+        if all(criterion.quantity != "added_mass" for criterion, _ in programme.aim.terms):
+            bound = max(bound, 0.0)
+        objective = programme.objective(best.parameters) * programme.scale
+        parameters = best.parameters.reshape(-1, 10)
+        return Optimum(
+            parameters, slopes, objective, bound * programme.scale, costs, 0.0, best.prices
+        )
+
+    def nearest(self, programme: Programme) -> Optimum:
+        """The distribution that exceeds the limits least. Its objective is not minimised."""
+        free = np.zeros(10 * len(self.rooms))
+        best, slopes, _ = self._descend(programme, free, 1.0, aiming=False)
+        objective = programme.objective(best.parameters) * programme.scale
+        parameters = best.parameters.reshape(-1, 10)
+        return Optimum(parameters, slopes, objective, -np.inf, free, best.excess, best.prices)
+
+    def _descend(
+        self, programme: Programme, costs: Array, penalty: float, aiming: bool = True
+    ) -> tuple[Solution, Array, float]:
+        """The solution, the slopes (slots, 10) of the best proof, and the bound that it gives."""
+        bound, proof, gap = -np.inf, None, np.inf
+        for _ in range(_ROUNDS):
+            solution = programme.solve(hulls(self._corners, costs), penalty, aiming)
+            self._forget(solution.x)
+            solution = replace(solution, slope=solution.slope + costs)
+            tie = float(costs @ solution.parameters)
+            value = aiming * programme.objective(solution.parameters) + tie
+            value += penalty * max(solution.excess, 0.0)
+            wanted = (min(GAP * abs(value), 0.03 * tie) if tie else GAP * abs(value)) + 1e-8
+            if solution.excess > HOLDS:
+                wanted = max(wanted, GAP * penalty * solution.excess)
+            # Directions between the best proof and the newest keep the search from zigzagging.
+            tried = [(solution.floor, solution.slope)]
+            if proof is not None:
+                tried += [_between(tried[0], proof, share) for share in (0.6, 0.9)]
+            gap = min(value - bound, abs(value) + 1e-3)
+            for floor, slope in tried if value - bound > wanted else ():
+                floor += self._extend(slope.reshape(-1, 10), max(wanted / 3, gap / 30))
+                if floor > bound:
+                    bound, proof = floor, next(t for t in tried if t[1] is slope)
+            if value - bound <= wanted:
+                break
+        assert proof is not None
+        return solution, proof[1].reshape(-1, 10), bound
+
+    def _extend(self, slopes: Array, tolerance: float) -> float:
+        """Add each room's best filling to its corners. Returns the least that all can give."""
+        total = 0.0
+        for index, (room, slope) in enumerate(zip(self.rooms, slopes, strict=True)):
+            parameters, least = room.best(slope, tolerance / len(self.rooms))
+            total += least
+            if (np.abs(self._corners[index] - parameters) / room.span).max(axis=1).min() > 1e-12:
+                self._corners[index] = np.vstack([self._corners[index], parameters])
+                self._idle[index] = np.append(self._idle[index], 0)
+        return total
+
+    def _forget(self, shares: Array) -> None:
+        """Drop the corners that have long been unused, but never the empty one."""
+        ends = np.cumsum([len(corners) for corners in self._corners])
+        for index, used in enumerate(np.split(shares, ends[:-1])):
+            idle = np.where(used > 1e-7, 0, self._idle[index] + 1)
+            idle[0] = 0
+            self._corners[index], self._idle[index] = self._corners[index][idle < 8], idle[idle < 8]
+
+
+def _between(
+    first: tuple[float, Array], second: tuple[float, Array], share: float
+) -> tuple[float, Array]:
+    return first[0] + share * (second[0] - first[0]), first[1] + share * (second[1] - first[1])
