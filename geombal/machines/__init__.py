@@ -22,7 +22,7 @@ def details(
             loads.series("shaking_force"), loads.series("shaking_moment"), loads.motion
         ),
         "units": units.units_record(design, load_map, inertias),
-        "shafts": rotors.shafts_record(loads),
+        "shafts": rotors.shafts_record(load_map, loads, inertias),
     }
     if design.file.grade:
         record["grade"] = rotors.grade_record(design, design.file.grade, loads, inertias)

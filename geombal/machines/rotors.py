@@ -12,8 +12,10 @@ from geombal.machines.units import polar_record
 from geombal.machines.vibration import shaking_wrench
 from geombal_solver.errors import suggest
 from geombal_solver.inertia import Inertia
-from geombal_solver.loads import Loads
+from geombal_solver.loads import LoadMap, Loads
+from geombal_solver.loads.figures import figure
 from geombal_solver.machines import grade as iso
+from geombal_solver.machines.bearings import cut_shaft_forces
 from geombal_solver.mechanism import Mechanism
 from geombal_solver.shafts import Shaft, bearings_of, shafts_of
 
@@ -21,7 +23,9 @@ from geombal_solver.shafts import Shaft, bearings_of, shafts_of
 _APART = 1e-6
 
 
-def shafts_record(loads: Loads) -> dict[str, Any]:
+def shafts_record(
+    load_map: LoadMap, loads: Loads, inertias: Mapping[str, Inertia]
+) -> dict[str, Any]:
     """By shaft: the unbalance of the whole machine that turns with it, and its bearings' loads."""
     motion, record = loads.motion, {}
     for body, shaft in shafts_of(motion.mechanism).items():
@@ -33,6 +37,9 @@ def shafts_record(loads: Loads) -> dict[str, Any]:
             turning = abs(iso.turning_part(motion, shaft, loads.series(load)))
             force = loads.figure(load).to_dict()
             bearings[name] = {"height": height, "force": force, "turning_force": turning}
+        for name, series in cut_shaft_forces(load_map, loads, inertias, shaft).items():
+            cut = figure(series)
+            bearings[name]["cut_force"] = {"rms": cut.rms, "peak": cut.peak}
         unbalance = iso.Unbalance.of(motion, shaft, shaking_wrench(loads))
         record[body] = {
             "ratio": shaft.ratio,

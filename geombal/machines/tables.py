@@ -38,6 +38,7 @@ def tables(result: _Json, units: Units) -> list[Table]:
         _shares(first, units),
         _conditions(first, units),
         _remainders(first, units),
+        _bearings(stages, units),
         *([_grade(stages, units)] if all("grade" in s for s in stages.values()) else []),
         *([_modes(first["mounts"], units), _vibration(stages, units)] if "mounts" in first else []),
     ]
@@ -48,7 +49,8 @@ def _label(name: str, kind: str, units: Units) -> str:
 
 
 def _floor(record: _Json) -> float:
-    return _ROUNDING * max(u[load]["peak"] for u in record["units"].values() for load in _LOADS)
+    peaks = (unit[load]["peak"] for unit in record["units"].values() for load in _LOADS)
+    return _ROUNDING * float(max(peaks))
 
 
 def _by_unit(stages: _Json, load: str, units: Units) -> Table:
@@ -137,6 +139,24 @@ def _remainders(record: _Json, units: Units) -> Table:
     ]
     header = ["Unit", "No weight", "Shares met", "Least", "Least needs a weight against"]
     return Table(_label("RMS force that weights on the shaft leave", "force", units), header, rows)
+
+
+def _bearings(stages: _Json, units: Units) -> Table:
+    """For shafts on three bearings or more, where statics alone does not share the load."""
+    found: dict[tuple[str, str], list[str]] = {}
+    for record in stages.values():
+        for body, shaft in record["shafts"].items():
+            for name, bearing in shaft["bearings"].items():
+                if "cut_force" in bearing:
+                    peaks = (bearing[key]["peak"] for key in ("force", "cut_force"))
+                    cells = [
+                        units.number(peak * (peak > _floor(record)), "force") for peak in peaks
+                    ]
+                    found.setdefault((body, name), []).extend(cells)
+    header = [f"{model}, {stage}".rstrip(", ") for stage in stages for model in ("Rigid", "Cut")]
+    title = _label("Peak bearing loads of a shaft that is rigid, or cut at each", "force", units)
+    rows = [[*key, *cells] for key, cells in found.items() if len(cells) == len(header)]
+    return Table(title, ["Shaft", "Bearing", *header], rows)
 
 
 def _grade(stages: _Json, units: Units) -> Table:

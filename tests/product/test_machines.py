@@ -121,6 +121,29 @@ def test_a_throw_that_is_fixed_to_the_shaft_turns_with_each_copy():
         assert machine(data)["units"][name]["conditions"][0]["unbalance"] == approx(0, abs=1e-12)
 
 
+@pytest.mark.parametrize("webs", [False, True])
+def test_a_cut_crankshaft_hands_each_throw_to_its_two_neighbours(webs):
+    data = inline(180, 180, 0)
+    data["bodies"]["rod"] |= {"center": [0, 0], "mass": TURNING, "inertia": 0}
+    data["bodies"]["piston"]["mass"] = 0
+    data["bodies"]["crank"]["center"] = [1, 0, 135]
+    mains = {f"M{k}": [0, 0, 90 * k - 45] for k in range(5)}
+    for points in (data["ground"]["points"], data["bodies"]["crank"]["points"]):
+        points |= mains
+    del data["joints"]["A"]
+    data["joints"] |= {name: revolute("ground", "crank") for name in mains}
+    data["joints"]["M3"] = revolute("crank", "ground")
+    data["drive"]["joint"] = "M0"
+    if webs:
+        data["bodies"]["web"] = {"points": {"A": [0, 0]}, "mass": TURNING, "center": [0, -30]}
+        data["joints"]["W"] = {"type": "fixed", "bodies": ["crank", "web"], "at": "A"}
+        data["repeat"]["cylinder"]["bodies"].append("web")
+    bearings = machine(data)["shafts"]["crank"]["bearings"].values()
+    own, throw = 0.001 * SPEED**2, TURNING_FORCE * (0.25 if webs else 1)
+    expected = np.hypot(own, throw * np.array([0.5, 0, 1, 0, 0.5]))
+    assert [bearing["cut_force"]["peak"] for bearing in bearings] == approx(expected, rel=1e-6)
+
+
 def two_bearing_rotor(axis="z", speed="100 rad/s", **grade):
     """10 kg, centred 100 mm along a shaft of 400, and 2 kg·mm at 500 mm, towards 90°."""
     place = (lambda *p: list(p)) if axis == "z" else (lambda x, y, z: [z, x, y])

@@ -240,6 +240,18 @@ def test_a_copys_solids_are_its_originals_mirrored(mirror):
     ]
 
 
+def test_a_copy_in_line_with_its_original_changes_none_of_its_links():
+    data = four_bar()
+    data["bodies"]["rocker"] |= {"material": "steel", "solids": [{"shape": "bar"}]}
+    alone = Design.from_dict(data).inertias["rocker"].vector
+    copies = {"2": {"shift": [0, 0, 30], "phase": 90}}
+    design = Design.from_dict(
+        data | {"repeat": {"u": {"bodies": ["coupler", "rocker"], "copies": copies}}}
+    )
+    assert design.inertias["rocker"].vector == approx(alone)
+    assert design.inertias["rocker_2"].vector == approx(alone)
+
+
 @pytest.mark.parametrize("mirror", ["x", "y", "z"])
 @pytest.mark.parametrize(
     "space",

@@ -22,8 +22,8 @@ class Copier:
     """Adds the copy whose names have the `ending` to `tables`, of which `file` is a reading.
 
     A copy's bodies keep their points' names and their own frames. A mirrored body has the same
-    coordinate reversed in its own frame as in the ground's. Its `solids` stay as written, as
-    `Repeats.solids` makes them from the original's.
+    coordinate reversed in its own frame as in the ground's. A copy has no `solids` of its own:
+    `Repeats.solids` makes them from the original's, so that the two cannot differ.
     """
 
     def __init__(
@@ -83,14 +83,12 @@ class Copier:
         if body not in self.bodies:
             return False
         twin = f"{name}_{self.ending}"
-        return self.tables[table].get(twin, {"body": None}).get("body", twin) != self.bodies[body]
+        written = self.tables[table].get(twin)
+        return written is None or written.get("body", twin) != self.bodies[body]
 
     def _body(self, name: str) -> dict[str, Any]:
-        table, body, own = (
-            dict(self.tables["bodies"][name]),
-            self.file.bodies[name],
-            self.placing.own,
-        )
+        written, body, own = self.tables["bodies"][name], self.file.bodies[name], self.placing.own
+        table = {key: written[key] for key in written if key not in ("solids", "weighed_mass")}
         if not self.mirror:
             return table
         table["points"] = {

@@ -109,7 +109,7 @@ def _well_formed(tables: Mapping[str, Any]) -> bool:
 
 
 def _flat(start: Mapping[str, Any]) -> dict[str, Any]:
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in start.items():
         inner = isinstance(value, Mapping)
         flat |= {f"{key}.{point}": at for point, at in value.items()} if inner else {key: value}

@@ -39,7 +39,7 @@ class Mount:
         """Force per displacement [N/m] at the angular frequencies `rates` (h,), shape (h, 3, 3)."""
         rates = rates[:, None, None]
         loss = max(self.loss_factor, _LEAST_LOSS) * np.sign(rates)
-        return self.stiffness * (1 + 1j * loss) + 1j * rates * self.damping
+        return np.asarray(self.stiffness * (1 + 1j * loss) + 1j * rates * self.damping)
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,7 +140,7 @@ class SteadyResponse:
         """The response (samples, k, ...) to the shaking `wrench` (samples, 6, ...)."""
         # Shaking loads are rates of change of momentum, so they have no mean.
         spectrum = np.fft.rfft(wrench, axis=0)[1:]
-        rates = np.arange(1, len(spectrum) + 1) * (motion.speed / motion.turns)
+        rates = np.arange(1, len(spectrum) + 1, dtype=np.float64) * (motion.speed / motion.turns)
         answer = np.einsum("hij,hj...->hi...", self.gains(rates), spectrum)
         return np.fft.irfft(np.insert(answer, 0, 0, axis=0), len(wrench), axis=0)
 
