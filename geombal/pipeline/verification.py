@@ -16,6 +16,7 @@ from geombal.pipeline.proposal import Check, Machine
 from geombal.pipeline.read_back import read_parts
 from geombal.pipeline.records import FORMAT, RESULT, as_json, merged, recorded_inertia
 from geombal.reading import read_text
+from geombal.studies.checks import optimization_checks
 from geombal.weights import method_of
 from geombal_cad.part import Part
 from geombal_cad.system_libraries import naming_missing_libraries
@@ -104,6 +105,8 @@ def verify_files(design: Design, record: Mapping[str, Any], folder: Path) -> Ver
     if whole := machine_record(design, load_map, machine.inertias):
         record = {**record, "machine": {**record["machine"], "verified": whole}}
         checks += machines.checks(design, whole)
+    if "optimization" in record:
+        checks += optimization_checks(design, machine, record)
     checks.append(clearance_check(machine, record["touching"]))
     for check in checks:
         record = merged(record, check.details)

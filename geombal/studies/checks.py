@@ -17,7 +17,7 @@ _Json = Mapping[str, Any]
 _SHARE, _FLOOR = 1e-3, 1e-4
 
 
-def checks(design: Design, verified: Machine, result: _Json) -> list[Check]:
+def optimization_checks(design: Design, verified: Machine, result: _Json) -> list[Check]:
     """The limits on the motion and the loads, and the equivalent solids."""
     section = design.file.optimize
     return list(_checks(design, section, verified, result)) if section else []

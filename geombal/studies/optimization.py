@@ -20,8 +20,6 @@ from geombal.studies.rewriting import design_text, on_branch
 from geombal_solver.errors import GeombalError, GoalError, InputError
 from geombal_solver.loads import Loads
 
-_SUFFIX = "-optimized"
-
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Optimization(Displayed):
@@ -52,9 +50,8 @@ class Optimization(Displayed):
             parts = equivalent_parts(self.design)
             return balance(self.design, start=self.start, equivalents=parts)
         except GeombalError as error:
-            found = ", ".join(f"{n} = {self.parameters[n]:.12g}" for n in self.record["vary"])
             raise GoalError(
-                f"the best design has {found}, but its parts cannot be built: {error}"
+                f"the best design has {self._found}, but its parts cannot be built: {error}"
             ) from None
 
     def to_dict(self) -> dict[str, Any]:
@@ -64,9 +61,17 @@ class Optimization(Displayed):
     def export(self, folder: str | os.PathLike[str]) -> Verification:
         """As `Balance.export`, with the improved design as NAME-optimized.toml."""
         stem = self.design.path.stem if self.design.path else self.design.name
-        name = safe_name(f"{stem.removesuffix(_SUFFIX)}{_SUFFIX}.toml")
+        name = safe_name(f"{stem}-optimized.toml")
         files = {name: text} if (text := design_text(self.design, Path(folder))) else {}
-        return self.balance.export(folder, self._extra(name if files else None), files)
+        try:
+            return self.balance.export(folder, self._extra(name if files else None), files)
+        except InputError as error:
+            raise InputError(f"{error} The best design has {self._found}.") from None
+
+    @property
+    def _found(self) -> str:
+        """The chosen values, so that an error does not lose what the search found."""
+        return ", ".join(f"{name} = {self.parameters[name]:.12g}" for name in self.record["vary"])
 
     def _extra(self, file: str | None) -> dict[str, Any]:
         record = {key: value for key, value in self.record.items() if key != "notes"}

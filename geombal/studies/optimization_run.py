@@ -36,7 +36,7 @@ class _Best(NamedTuple):
 
 
 class Run:
-    """A search over shares of each parameter's range. The design as it stands is the first trial."""
+    """A search over shares of each parameter's range, from the design as it stands."""
 
     def __init__(
         self,

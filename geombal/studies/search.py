@@ -18,10 +18,11 @@ from geombal_solver.arrays import Array, Indices
 _STEP = 2e-5
 #: How far inside its limits a descent aims, so that rounding cannot take it outside.
 _CLEARANCE = 2e-4
-#: A descent that gains less than this share has found nothing new.
-_GAIN = 2e-3
+#: A descent that gains less than this share on the best has found nothing new.
+_GAIN = 1e-2
 _FRUITLESS_DESCENTS = 3
-_ITERATIONS, _STALLED_ITERATIONS = 80, 12
+#: A descent ends after so many iterations in all, or so many without gaining this share.
+_ITERATIONS, _STALLED_ITERATIONS, _PROGRESS = 80, 5, 5e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +76,7 @@ class Search:
             best, fruitless = self._improve(start), 0
             for point in self._promising(seed):
                 found = self._improve(point)
-                fruitless = 0 if _gains(found, best) else fruitless + 1
+                fruitless = 0 if _gains(found, best, _GAIN) else fruitless + 1
                 best = min(filter(None, [best, found]), key=lambda score: score.rank, default=None)
                 if fruitless == _FRUITLESS_DESCENTS:
                     break
@@ -130,12 +131,12 @@ class Search:
         return descent.best
 
 
-def _gains(found: Score | None, best: Score | None) -> bool:
+def _gains(found: Score | None, best: Score | None, share: float) -> bool:
     if found is None or best is None:
         return found is not None
     if best.violation or found.violation:
-        return found.violation < (1 - _GAIN) * best.violation
-    return found.objective < (1 - _GAIN) * best.objective - 1e-9
+        return found.violation < (1 - share) * best.violation
+    return found.objective < best.objective - share * abs(best.objective) - 1e-9
 
 
 class _Descent:
@@ -146,11 +147,13 @@ class _Descent:
     ) -> None:
         self._score, self._start, self._free, self._first = score, start, free, first
         self.best = start, first
-        self._scale = first.objective or 1.0
+        self._scale = abs(first.objective) or 1.0
         sizes = [*map(len, first.groups), len(first.margins)]
         #: How each constraint depends on each group's bound.
         self._bounds = np.repeat(np.eye(len(sizes)), sizes, axis=0)[:, :-1]
         self._mark, self._stalled = first, 0
+        # A margin that holds but is small may be one that no parameter can widen.
+        self._clearance = np.where(first.margins < 0, _CLEARANCE, first.margins.clip(0, _CLEARANCE))
 
     def run(self) -> None:
         count, groups = len(self._free), len(self._first.groups)
@@ -175,7 +178,7 @@ class _Descent:
         if score.rank < self.best[1].rank:
             self.best = point, score
         pieces = -np.concatenate(score.groups) / self._scale
-        return np.concatenate([pieces, score.margins - _CLEARANCE])
+        return np.concatenate([pieces, score.margins - self._clearance])
 
     def _constraints(self, z: Array) -> Array:
         values = self._values(z[: len(self._free)])
@@ -186,7 +189,7 @@ class _Descent:
     def _jacobian(self, z: Array) -> Array:
         x = z[: len(self._free)].clip(0, 1)
         self._stalled += 1
-        if _gains(self.best[1], self._mark):
+        if _gains(self.best[1], self._mark, _PROGRESS):
             self._mark, self._stalled = self.best[1], 0
         if (here := self._values(x)) is None or self._stalled > _STALLED_ITERATIONS:
             raise _StuckError
