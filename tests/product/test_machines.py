@@ -112,6 +112,16 @@ def test_a_four_bars_conditions_are_berkof_and_lowens():
     assert complex(*rocker["first_moment"][:2]) == approx(0.8 * place * 0.09 + 0.5 * 0.045)
 
 
+def test_a_unit_that_hangs_on_a_shared_rod_still_has_a_condition_on_the_shaft():
+    data = engine(repeat={"bolt": {"bodies": ["bolt"]}})
+    data["bodies"]["rod"]["points"]["T"] = [-70, 0]
+    data["bodies"]["bolt"] = {"points": {"T": [0, 0]}, "mass": 0.2}
+    data["joints"]["T"] = {"type": "fixed", "bodies": ["rod", "bolt"]}
+    turning, *_ = machine(data)["units"]["bolt"]["conditions"]
+    assert (turning["body"], turning["kind"]) == ("crank", "turning")
+    assert turning["unbalance"] == approx(0.2 * THROW)
+
+
 def test_a_throw_that_is_fixed_to_the_shaft_turns_with_each_copy():
     data = inline(90)
     data["bodies"]["web"] = {"points": {"A": [0, 0]}, "mass": TURNING, "center": [0, -40]}

@@ -73,7 +73,7 @@ class _Term:
 def unit_balance(
     load_map: LoadMap, inertias: Mapping[str, Inertia], unit: Collection[str]
 ) -> UnitBalance:
-    """The conditions of the bodies `unit`, on them and on the moving bodies that they join."""
+    """The conditions of the bodies `unit`, on them, their neighbours and their nearest shafts."""
     mechanism = load_map.motion.mechanism
     shafts = shafts_of(mechanism)
 
@@ -126,9 +126,12 @@ def _candidates(
 ) -> Iterator[_Term]:
     """Terms that span the unit's force, the more useful first."""
     mechanism = load_map.motion.mechanism
-    joints = [j for j in mechanism.joints.values() if any(body in unit for body in j.bodies)]
-    near = dict.fromkeys(body for joint in joints for body in joint.bodies if body != GROUND)
-    for shaft in {shafts[body].body: shafts[body] for body in near if body in shafts}.values():
+    near = driving = _with_neighbours(mechanism, unit)
+    while not shafts.keys() & set(driving):
+        if len(wider := _with_neighbours(mechanism, driving)) == len(driving):
+            break
+        driving = wider
+    for shaft in {shafts[body].body: shafts[body] for body in driving if body in shafts}.values():
         for direction in shaft.axis_frame.rotation.T[:2]:
             yield _Term(shaft.body, "turning", np.array([0, *direction]))
     holds = {body: _hold(mechanism, shafts, body) for body in near if body not in shafts}
@@ -146,6 +149,11 @@ def _candidates(
     # A cylindrical joint may let a shaft slide along its axis.
     for body in (body for body in near if body in shafts):
         yield _Term(body, "sliding", np.array([1, *shafts[body].own.position]))
+
+
+def _with_neighbours(mechanism: Mechanism, bodies: Collection[str]) -> list[str]:
+    joints = [j for j in mechanism.joints.values() if any(body in bodies for body in j.bodies)]
+    return [body for body in dict.fromkeys(b for j in joints for b in j.bodies) if body != GROUND]
 
 
 def _hold(mechanism: Mechanism, shafts: Mapping[str, Shaft], body: str) -> tuple[int, Pose]:
