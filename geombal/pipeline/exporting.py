@@ -23,6 +23,7 @@ def export_balance(
     """Write every file of `balance` into `folder`, all or none, with `record` as the result."""
     from geombal_cad.files import write_assembly
 
+    from geombal.importing.stated import state_mechanism
     from geombal.report import render_report
 
     design = balance.design
@@ -39,6 +40,7 @@ def export_balance(
         record = {**record, "parts": parts, "assembly": assembly.name if parts else None}
         if parts:
             write_assembly(balance.parts, balance.after.motion.poses(0.0), design.name, assembly)
+            state_mechanism(assembly, design, balance.machine)
         verification = verify_files(design, record, out.staging)
         result = verification.to_dict()
         stages = {"before": balance.before, "verified": verification.loads}
