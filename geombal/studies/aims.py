@@ -6,10 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from geombal.design import Design
-from geombal.design.sections.goals import Goal, Limit, Term, shown
+from geombal.design.sections.goals import Goal, Goals, Limit, Term, shown
 from geombal.design.sections.studies import OptimizeSection
+from geombal.pipeline.analysis import load_map_of
 from geombal.studies.search import Score
 from geombal.studies.trials import Trial
+from geombal.weights import objective
 from geombal_solver.errors import InputError, suggest
 
 #: The share by which a limit may be missed: weights that were solved to it sit on it, to rounding.
@@ -18,7 +20,7 @@ _SLACK = 1e-6
 
 @dataclass(frozen=True, eq=False)
 class Aim:
-    """Each of the `terms` with what it is divided by, and each of the `limits` with its value."""
+    """Each of the `terms` with its factor, and each of the `limits` with its value."""
 
     terms: tuple[tuple[Term, float], ...]
     largest: bool
@@ -28,7 +30,7 @@ class Aim:
 
     def score(self, trial: Trial) -> Score:
         """How good a trial is."""
-        groups = tuple(term.weight / per * trial.pieces(term) for term, per in self.terms)
+        groups = tuple(factor * trial.pieces(term) for term, factor in self.terms)
         margins = [np.array(extent.margins) for extent in trial.extents.values()]
         margins += [
             (allowed - trial.pieces(limit)) / size + _SLACK
@@ -63,7 +65,7 @@ def aim_of(section: OptimizeSection, before: Trial) -> Aim:
                 _check(goal, before)
     limits = tuple((limit, limit.allowed(before.loads)) for limit in section.limits)
     return Aim(
-        tuple((term, term.per or _usual(design, term, before, len(terms))) for term in terms),
+        tuple(zip(terms, _factors(design, terms), strict=True)),
         section.combine == "largest",
         limits,
         tuple(max(abs(most), 1e-3 * before.value(limit)) or 1.0 for limit, most in limits),
@@ -81,5 +83,13 @@ def _check(goal: Goal, before: Trial) -> None:
     before.value(goal)
 
 
-def _usual(design: Design, term: Term, before: Trial, count: int) -> float:
-    return 1.0
+def _factors(design: Design, terms: tuple[Term, ...]) -> list[float]:
+    """As `[balance]` would scale the terms. They stay as they are when dimensions change."""
+    known = [
+        t.model_copy(update={"of": "added_mass"}) if t.of == "moving_mass" else t for t in terms
+    ]
+    reference = design.file.balance.reference if design.file.balance else None
+    goals = Goals.model_construct(minimize=tuple(known), reference=reference)
+    with design.blaming("optimize.minimize"):
+        scaled = objective.aim_of(design, goals, load_map_of(design), design.inertias)
+    return [factor for _, factor in scaled.terms]

@@ -1,7 +1,7 @@
 """What each kind of tolerance does to a machine."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -18,11 +18,15 @@ from geombal_solver.pose import Pose
 
 @dataclass(frozen=True, eq=False)
 class Piece:
-    """An `inertia` in the frame of `body`. `mount` has z along the axis it sits on, if any."""
+    """An `inertia` in the frame of `body`. `mount` has z along the axis it sits on, if any.
+
+    `hole` is what a weight has cut out of its body, negative. It is counted with that body.
+    """
 
     body: str
     inertia: Inertia
     mount: Pose | None = None
+    hole: Inertia = field(default_factory=Inertia)
 
 
 @dataclass(eq=False)
@@ -165,7 +169,10 @@ def _turn(group: str, name: str, specimen: Specimen, error: Array) -> None:
     if piece.mount is None:
         raise InputError(f"{key} has no pivot on the ground to sit askew on. Name one that has.")
     turn = np.array([0, 0, error[0]] if len(error) == 1 else [*error, 0])
-    pieces[key] = replace(piece, inertia=piece.inertia.moved(_turned(piece.mount, turn)))
+    move = _turned(piece.mount, turn)
+    # The hole goes with its plug: the difference is added, since the body has it where it was.
+    hole = piece.hole.moved(move)
+    pieces[key] = replace(piece, inertia=piece.inertia.moved(move) + hole - piece.hole, hole=hole)
 
 
 def _turned(frame: Pose, turn: Array) -> Pose:

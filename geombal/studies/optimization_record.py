@@ -25,7 +25,7 @@ def optimization_record(run: Run, best: Trial) -> dict[str, Any]:
         },
         "objective": {stage: aim.score(trial).objective for stage, trial in stages.items()},
         "combine": run.section.combine,
-        "minimize": [goal_record(t) | {"weight": t.weight, "per": per} for t, per in aim.terms],
+        "terms": [goal_record(t) | {"factor": factor} for t, factor in aim.terms],
         "limits": [goal_record(limit) | {"max": allowed} for limit, allowed in aim.limits],
         "motion": {
             name: {"kind": extent.kind, "min": extent.limit.min, "max": extent.limit.max}

@@ -25,11 +25,12 @@ class RowFile:
     def resume(self) -> list[list[str]]:
         """The whole rows that are there already, without their checks."""
         check_folder(self.path.parent)
-        self.path.parent.mkdir(parents=True, exist_ok=True)
         if not os.path.lexists(self.path):
-            self.path.open("xb").close()
+            return []
+        if self.path.is_symlink() or not self.path.is_file():
+            raise self._foreign()
         data = self.path.read_bytes()
-        if self.path.is_symlink() or not self._header.startswith(data[: len(self._header)]):
+        if not self._header.startswith(data[: len(self._header)]):
             raise self._foreign()
         # What follows the last line end is a row that was cut short.
         *lines, _ = data[len(self._header) :].split(b"\r\n")
@@ -44,7 +45,11 @@ class RowFile:
         return rows
 
     def add(self, rows: Iterable[Sequence[object]]) -> None:
-        """Save further rows."""
+        """Save further rows. The file is made for the first, so a refused study leaves none."""
+        if not self._end:
+            self.path.parent.mkdir(parents=True, exist_ok=True)
+            self.path.open("xb").close()
+            self._write(self._header)
         self._write(b"".join(self._checked(_line(row)) for row in rows))
 
     def _write(self, data: bytes) -> None:

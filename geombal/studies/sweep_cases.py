@@ -1,11 +1,14 @@
 """Works out the cases of a sweep. A batch holds all that a worker needs."""
 
+import threading
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from geombal import __version__
 from geombal.design import Design
 from geombal.pipeline.proposal import Machine
 from geombal.studies.deviations import Deviation, Piece, Specimen, pivot_of
@@ -21,6 +24,9 @@ from geombal_solver.pose import Pose
 
 #: A misfit [rad, or the mechanism's size] far inside any tolerance, and far above rounding.
 _SLIGHT = 1e-5
+_RECEIVED: dict[tuple[str, Path], Plan] = {}
+#: A Dask worker may have several threads, and the CAD kernel is not safe in them.
+_ONE_AT_A_TIME = threading.Lock()
 
 
 class Row(NamedTuple):
@@ -75,6 +81,31 @@ def run_batch(batch: Batch) -> list[Row]:
     return [bench.row(plan.errors(case, bench.deviations)) for case in batch.cases]
 
 
+def run_sent_batch(batch: Batch) -> list[Row]:
+    """As `run_batch`, on a worker. It keeps the last plan, whose design is assembled already."""
+    with _ONE_AT_A_TIME:
+        key = batch.plan.fingerprint, batch.plan.design.folder
+        if key not in _RECEIVED:
+            _check_received(batch.plan)
+            _RECEIVED.clear()
+            _RECEIVED[key] = batch.plan
+        return run_batch(replace(batch, plan=_RECEIVED[key]))
+
+
+def _check_received(plan: Plan) -> None:
+    """A worker on another computer must not give other rows, or reject them all."""
+    if plan.version != __version__:
+        raise InputError(f"a worker has geombal {__version__}. Install {plan.version} on it.")
+    advice = "Each worker needs the files that the design names, under the same paths."
+    try:
+        found = plan.design.inertias if plan.rebuilds else plan.inertias
+    except InputError as error:
+        raise InputError(f"on a worker: {error} {advice}") from None
+    for body, inertia in plan.inertias.items():
+        if np.abs((found[body] - inertia).vector).max() > 1e-9 * np.abs(inertia.vector).max():
+            raise InputError(f"on a worker, {body} has other mass properties. {advice}")
+
+
 def _design_at(plan: Plan, point: int) -> Design:
     return plan.design.with_parameters(**plan.parameters(point)) if plan.grid else plan.design
 
@@ -113,11 +144,21 @@ def _built(design: Design, load_map: LoadMap) -> Nominal:
     proposal = method_of(design).propose(design, Machine(load_map, design.inertias, design.parts))
     machined = dict(proposal.added)
     weights: dict[str, Piece] = {}
-    for part in proposal.parts:
-        if part.role != "link" and (name := part.details.get("weight")):
-            so_far = weights[name].inertia if name in weights else Inertia()
-            weights[name] = Piece(part.body, so_far + part.inertia, _mount(design, name))
-            machined[part.body] -= part.inertia
+    whole = {part.name: part.inertia for part in design.parts}
+    cutters = {
+        part: {cut["weight"] for cut in part.details.get("machining", ())}
+        for part in proposal.parts
+    }
+    # Where two weights are cut from one part, it is not known which took what.
+    joined = {name for names in cutters.values() if len(names) > 1 for name in names}
+    for part, names in cutters.items():
+        for name in ({part.details.get("weight")} if part.is_new else names) - joined - {None}:
+            piece = weights.get(name) or Piece(part.body, Inertia(), _mount(design, name))
+            if part.is_new:
+                weights[name] = replace(piece, inertia=piece.inertia + part.inertia)
+                machined[part.body] -= part.inertia
+            else:
+                weights[name] = replace(piece, hole=part.inertia - whole[part.name])
     return Nominal(design.inertias, weights, machined)
 
 

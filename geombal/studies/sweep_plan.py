@@ -12,12 +12,14 @@ import numpy as np
 from geombal import __version__
 from geombal.design import Design
 from geombal.design.sections.studies import MAX_CASES, Steps, SweepSection
+from geombal.design.sections.tolerances import ParameterTolerance
 from geombal.pipeline.analysis import load_map_of
 from geombal.pipeline.records import as_json
 from geombal.studies.deviations import Deviation, deviation_of
 from geombal.studies.places import parameter_value
 from geombal_solver.arrays import Array
 from geombal_solver.errors import InputError, suggest
+from geombal_solver.inertia import Inertia
 from geombal_solver.loads.model import SHAKING
 
 STATISTICS = ("rms", "peak")
@@ -29,7 +31,8 @@ class Plan:
 
     At each point of the `grid` come the nominal machine, then each component of each tolerance
     alone at its two limits, then `samples` random machines. `axes` names each tolerance's
-    components, and `quantities` the loads that are reported.
+    components, and `quantities` the loads that are reported. `inertias` and `version` are as they
+    were where the plan was made.
     """
 
     design: Design
@@ -40,7 +43,28 @@ class Plan:
     flat: bool
     samples: int
     seed: int
-    fingerprint: str
+    inertias: dict[str, Inertia]
+    version: str
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Changes with anything that changes a row. The inertias stand for the solids' files."""
+        inertias = {
+            body: [float(f"{v:.9g}") + 0.0 for v in inertia.vector.round(15)]
+            for body, inertia in self.inertias.items()
+        }
+        run = [self.samples, self.seed, self.version]
+        study = {"design": self.design.data, "inertias": inertias, "run": run}
+        return hashlib.sha256(as_json(study).encode()).hexdigest()
+
+    @property
+    def rebuilds(self) -> bool:
+        """Whether a case may build or read the design's solids again."""
+        tolerances = self.section.tolerances.values()
+        varies = not self.axes or any(
+            isinstance(tolerance, ParameterTolerance) for tolerance in tolerances
+        )
+        return varies and any(self.design.body(body).solids for body in self.inertias)
 
     @property
     def points(self) -> int:
@@ -130,7 +154,8 @@ def plan_of(design: Design, samples: int | None, seed: int | None) -> Plan:
         flat,
         samples,
         seed,
-        _fingerprint(design, samples, seed),
+        design.inertias,
+        __version__,
     )
     if plan.cases > MAX_CASES:
         raise design.error(
@@ -145,13 +170,3 @@ def _values(design: Design, name: str, values: list[float | str] | Steps) -> lis
             return [parameter_value(design, name, value) for value in values]
         low, high = (parameter_value(design, name, end) for end in (values.min, values.max))
         return [float(f"{value:.14g}") for value in np.linspace(low, high, values.count)]
-
-
-def _fingerprint(design: Design, samples: int, seed: int) -> str:
-    """Changes with anything that changes a row. The inertias stand for the files of the solids."""
-    inertias = {
-        body: [float(f"{v:.9g}") for v in inertia.vector.round(15)]
-        for body, inertia in design.inertias.items()
-    }
-    study = {"design": design.data, "inertias": inertias, "run": [samples, seed, __version__]}
-    return hashlib.sha256(as_json(study).encode()).hexdigest()

@@ -26,7 +26,7 @@ def summarize(plan: Plan, rows: Sequence[Row]) -> dict[str, Any]:
         "percentiles": list(plan.section.percentiles),
         "balanced": plan.section.balanced and has_weights(plan.design),
         "points": points,
-        "notes": list(_notes(plan, rows)),
+        "notes": list(_notes(plan, rows, points)),
     }
 
 
@@ -42,7 +42,11 @@ def _point(plan: Plan, point: int, rows: Sequence[Row], variances: dict[str, flo
         if len(samples):
             figure |= _scatter(samples[:, column], plan.section.percentiles)
         if plan.axes:
-            figure["tolerances"] = _ranked(plan, limits[:, column] - table[0, column], variances)
+            changes = limits[:, column] - table[0, column]
+            # Rounding must not be ranked as an effect.
+            noise = max(1e-9 * table[0, column], 1e-12 * np.nanmax(table))
+            changes[np.abs(changes) < noise] = 0.0
+            figure["tolerances"] = _ranked(plan, changes, variances)
         record["loads"].setdefault(quantity, {})[statistic] = figure
     return record | ({"rejected_samples": plan.samples - len(samples)} if plan.axes else {})
 
@@ -74,12 +78,19 @@ def _ranked(plan: Plan, changes: Array, variances: dict[str, float]) -> list[dic
     ]
 
 
-def _notes(plan: Plan, rows: Sequence[Row]) -> Iterator[str]:
+def _notes(plan: Plan, rows: Sequence[Row], points: Sequence[Any]) -> Iterator[str]:
     if rejected := [row.rejected for row in rows if row.rejected]:
         yield (
             f"{len(rejected)} of {len(rows)} cases were rejected, and count in no figure. "
             f"The first: {rejected[0]}"
         )
+    figures = [f for point in points for load in point["loads"].values() for f in load.values()]
+    felt = {t["name"] for f in figures for t in f.get("tolerances", ()) if t["effect"] != 0}
+    if idle := [name for name in plan.axes if name not in felt]:
+        yield f"These tolerances change none of the loads: {', '.join(idle)}." + (
+            " The weights keep the shape that they have in the nominal machine."
+            * has_weights(plan.design)
+        )
     if plan.design.file.cam:
         yield CAM_NOTE
-    yield from plan.design.assembly.notes
+    yield from (*plan.design.notes, *plan.design.assembly.notes)

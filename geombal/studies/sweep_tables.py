@@ -1,6 +1,6 @@
 """A sweep as tables in the user's units."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from geombal.design.sections.goals import Goal, unit_kind
@@ -16,7 +16,7 @@ def sweep_tables(result: _Json, units: Units) -> list[Table]:
     """The tables of a sweep, from its JSON alone."""
     points, notes = result["points"], list(result["notes"])
     if points[0]["parameters"]:
-        tables = [_grid(result, units)]
+        tables = [_grid(result, units), *[_leaders(points, units)] * bool(result["samples"])]
         if len(points) > _MOST_ROWS:
             notes.append(f"The table shows the first {_MOST_ROWS} of {len(points)} points.")
     else:
@@ -42,6 +42,8 @@ def _scatter(result: _Json, units: Units) -> Table:
     for quantity, statistic, figure in _figures(point):
         spread = map(figure.get("percentiles", {}).get, levels)
         values = [figure["nominal"], *spread, figure.get("max")]
+        if values[0] < 1e-8 * (values[-1] or 0):  # What rounding left of a full balance.
+            values[0] = 0.0
         cells = ["-" if v is None else units.number(v, unit_kind(quantity)) for v in values]
         rows.append([_label(quantity, statistic, units), *cells])
     title = f"{result['samples']} random machines made to {result['name']}"
@@ -68,19 +70,40 @@ def _ranking(point: _Json, units: Units) -> Table:
     )
 
 
+def _leaders(points: Sequence[_Json], units: Units) -> Table:
+    quantities = _quantities(points)
+    rows = []
+    for point in points[:_MOST_ROWS]:
+        loads = point["loads"]
+        firsts = [loads[q]["rms"]["tolerances"][0] if loads else {"share": 0} for q in quantities]
+        rows.append([*_place(point), *("-" if t["share"] == 0 else t["name"] for t in firsts)])
+    return Table("The tolerance that matters most", _header(points, units), rows)
+
+
+def _quantities(points: Sequence[_Json]) -> list[str]:
+    return next((list(point["loads"]) for point in points if point["loads"]), [])
+
+
+def _place(point: _Json) -> list[str]:
+    return [f"{value:g}" for value in point["parameters"].values()]
+
+
+def _header(points: Sequence[_Json], units: Units) -> list[str]:
+    return [*points[0]["parameters"], *(_label(q, "rms", units) for q in _quantities(points))]
+
+
 def _grid(result: _Json, units: Units) -> Table:
     """The RMS loads at each point: nominal, or the highest percentile of a tolerance study."""
     points = result["points"]
-    quantities = next((list(point["loads"]) for point in points if point["loads"]), [])
+    quantities, header = _quantities(points), _header(points, units)
     level = f"{max(result['percentiles']):g}" if result["samples"] else None
     rows = []
     for point in points[:_MOST_ROWS]:
-        cells = [f"{value:g}" for value in point["parameters"].values()]
+        cells = _place(point)
         for quantity in quantities:
             figure = point["loads"].get(quantity, {}).get("rms", {})
             value = figure.get("percentiles", {}).get(level) if level else figure.get("nominal")
             cells.append("-" if value is None else units.number(value, unit_kind(quantity)))
         rows.append(cells)
-    header = [*points[0]["parameters"], *(_label(name, "rms", units) for name in quantities)]
     title = f"Sweep of {result['name']}"
     return Table(f"{title}: {level}% of machines are below" if level else title, header, rows)

@@ -1,8 +1,11 @@
 """`sweep`: a design over a grid of parameters, and the scatter that its tolerances cause."""
 
+import io
 import os
+import pickle
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Generator, Mapping, Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,8 +14,9 @@ from geombal.design import Design
 from geombal.output import output_folder
 from geombal.pipeline.display import Displayed
 from geombal.pipeline.records import as_json, heading
+from geombal.studies.fitting import has_weights
 from geombal.studies.row_file import RowFile
-from geombal.studies.sweep_cases import Row, batches, run_batch
+from geombal.studies.sweep_cases import Row, batches, run_batch, run_sent_batch
 from geombal.studies.sweep_plan import Plan, deviations_of, plan_of
 from geombal.studies.sweep_statistics import summarize
 from geombal.studies.sweep_tables import sweep_tables
@@ -79,11 +83,12 @@ def run_plan(
     rows = [_from_cells(plan, cells) for cells in file.resume()] if file else []
     report = progress or (lambda done, total: None)
     report(len(rows), plan.cases)
-    for new in _run(plan, len(rows), workers, scheduler):
-        if file:
-            file.add(_cells(plan, case, row) for case, row in enumerate(new, len(rows)))
-        rows += new
-        report(len(rows), plan.cases)
+    with closing(_run(plan, len(rows), workers, scheduler)) as results:
+        for new in results:
+            if file:
+                file.add(_cells(plan, case, row) for case, row in enumerate(new, len(rows)))
+            rows += new
+            report(len(rows), plan.cases)
     if all(row.rejected for row in rows):
         raise GoalError(f"no case of the sweep could be worked out. The first: {rows[0].rejected}")
     record = {**heading(plan.design), **summarize(plan, rows)}
@@ -94,8 +99,11 @@ def run_plan(
     return Sweep(plan.design, tuple(table), record)
 
 
-def _run(plan: Plan, done: int, workers: int | None, scheduler: str | None) -> Iterator[list[Row]]:
-    pending = batches(plan, done, max(1, min(_BATCH, plan.cases // 32)))
+def _run(
+    plan: Plan, done: int, workers: int | None, scheduler: str | None
+) -> Generator[list[Row], None, None]:
+    slow = plan.rebuilds or (not plan.axes and has_weights(plan.design))
+    pending = batches(plan, done, 1 if slow else max(1, min(_BATCH, plan.cases // 32)))
     if workers is None and not scheduler:
         workers, spent, first = 1, 0.0, done
         for batch in pending:
@@ -106,8 +114,28 @@ def _run(plan: Plan, done: int, workers: int | None, scheduler: str | None) -> I
             if spent > 1 and spent / (done - first) * (plan.cases - done) > _WORTH_SHARING:
                 workers = local_cores()
                 break
-    if done < plan.cases:
-        yield from run_in_order(run_batch, pending, workers or 1, scheduler)
+    if not scheduler and (workers == 1 or not _can_be_sent(plan)):
+        yield from map(run_batch, pending)
+    elif done < plan.cases:
+        if not _can_be_sent(plan):
+            raise plan.design.error("", "its objects cannot be sent to a cluster. Use files.")
+        yield from run_in_order(run_sent_batch, pending, scheduler or workers or 1)
+
+
+def _can_be_sent(plan: Plan) -> bool:
+    """Not if the design holds a Python object that another process could not make again."""
+
+    class Sender(pickle.Pickler):
+        def reducer_override(self, value: object) -> Any:
+            if type(value).__module__ == "__main__":
+                raise pickle.PicklingError
+            return NotImplemented
+
+    try:
+        Sender(io.BytesIO()).dump(plan.design)
+    except (pickle.PicklingError, TypeError, AttributeError):
+        return False
+    return True
 
 
 def _header(plan: Plan) -> list[str]:

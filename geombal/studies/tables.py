@@ -32,8 +32,8 @@ def goal_title(label: str, kind: str, units: Units) -> str:
 
 
 def _goals(record: _Json, units: Units) -> Iterator[list[str]]:
-    several = len(record["minimize"]) > 1
-    for entry in (*record["minimize"], *record["limits"]):
+    several = len(record["terms"]) > 1
+    for entry in (*record["terms"], *record["limits"]):
         kind = unit_kind(entry["of"])
         values = [units.number(entry[stage], kind) for stage in _STAGES]
         aim = f"at most {units.number(entry['max'], kind)}" if "max" in entry else "least"

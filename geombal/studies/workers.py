@@ -1,13 +1,16 @@
-"""Runs batches of work in this process, on the local cores or on a Dask cluster, in order."""
+"""Runs batches of work on the local cores or on a Dask cluster, in order."""
 
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ProcessPoolExecutor
 from contextlib import contextmanager
+from multiprocessing.context import SpawnContext, SpawnProcess
+from types import ModuleType
 from typing import TypeVar
 
 from geombal_solver.errors import GoalError, InputError
@@ -26,16 +29,13 @@ def local_cores() -> int:
 
 
 def run_in_order(
-    work: Callable[[_Batch], _Result],
-    batches: Iterable[_Batch],
-    workers: int,
-    scheduler: str | None = None,
+    work: Callable[[_Batch], _Result], batches: Iterable[_Batch], where: int | str
 ) -> Iterator[_Result]:
-    """Each batch's result. Only a few batches are under way at a time, so few can be lost."""
-    if scheduler is None and workers == 1:
-        yield from map(work, batches)
-        return
-    with _cluster(scheduler) if scheduler else _pool(workers) as (executor, width):
+    """Each batch's result, from a number of local processes or a scheduler's address.
+
+    Only a few batches are under way at a time, so few can be lost.
+    """
+    with _cluster(where) if isinstance(where, str) else _pool(where) as (executor, width):
         waiting: deque[Future[_Result]] = deque()
         for batch in batches:
             waiting.append(executor.submit(work, batch))
@@ -45,15 +45,30 @@ def run_in_order(
             yield waiting.popleft().result()
 
 
+class _Worker(SpawnProcess):
+    """Starts without the user's script, which a spawned process would otherwise run again."""
+
+    def start(self) -> None:
+        script, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
+        try:
+            super().start()
+        finally:
+            sys.modules["__main__"] = script
+
+
+class _Context(SpawnContext):
+    Process = _Worker
+
+
 @contextmanager
 def _pool(workers: int) -> Iterator[tuple[Executor, int]]:
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _serve_parent)
+    pool = ProcessPoolExecutor(workers, _Context(), _serve_parent)
     try:
         yield pool, workers
     except BrokenExecutor:
         raise GoalError(
-            "a worker process ended early. In a script, call sweep() under `if __name__ == "
-            '"__main__":`; if memory ran out, use fewer workers. Saved rows are kept.'
+            "a worker process ended early. If memory ran out, use fewer workers. "
+            "The rows that were saved are kept."
         ) from None
     finally:
         pool.shutdown(cancel_futures=True)
@@ -74,7 +89,7 @@ def _serve_parent() -> None:
 @contextmanager
 def _cluster(scheduler: str) -> Iterator[tuple[Executor, int]]:
     try:
-        from distributed import Client
+        from distributed import Client, KilledWorker
     except ImportError:
         raise InputError('a scheduler needs Dask: pip install "geombal[cluster]".') from None
     try:
@@ -88,4 +103,10 @@ def _cluster(scheduler: str) -> Iterator[tuple[Executor, int]]:
             client.wait_for_workers(1, timeout=6 * _CONNECT_SECONDS)
         except TimeoutError:
             raise InputError(f"the scheduler at {scheduler!r} has no workers. Start one.") from None
-        yield client.get_executor(pure=False), sum(client.nthreads().values())
+        try:
+            yield client.get_executor(pure=False), sum(client.nthreads().values())
+        except (KilledWorker, CancelledError, ImportError, OSError) as error:
+            raise GoalError(
+                f"the cluster at {scheduler!r} failed ({type(error).__name__}: {error}). Check "
+                "that it runs, and that its workers have geombal. The rows that were saved are kept."
+            ) from None
