@@ -283,6 +283,16 @@ def test_two_bearings_share_a_load_by_the_lever_rule():
     assert loads.figure("joints.A.moment").peak < 1e-12
 
 
+def test_a_rod_does_not_relieve_the_bearings_of_an_overhung_crank():
+    plain = slider_crank()
+    mains = {n: pin("ground", (0, 0, z), "crank", (0, 0, z)) for n, z in [("A", 0.04), ("A2", 0.1)]}
+    masses = {"rod": bar(0.5, 0.15)}
+    loads = load_map(replace(plain, joints={**plain.joints, **mains})).loads(masses)
+    whole = load_map(plain).loads(masses).series("joints.A.force")
+    assert_close(loads.series("joints.A.force"), whole * 100 / 60, 1e-4)
+    assert_close(loads.series("joints.A2.force"), -whole * 40 / 60, 1e-4)
+
+
 def test_redundant_joints_are_named_and_share_evenly():
     loads = load_map(coupled_wheels()).loads({"coupler": bar(1.0, 0.2)})
     assert set(loads.shared_joints) == set("ABCDEF")

@@ -4,7 +4,7 @@ All is in the states' units: lengths over the mechanism's size, and time in radi
 """
 
 from geombal_solver.arrays import Array
-from geombal_solver.compiling import compiled
+from geombal_solver.compiling import compiled, inlined
 from geombal_solver.kinematics.equations import (
     DRIVEN,
     END_ROW,
@@ -84,6 +84,29 @@ def inertia_wrenches(
     return outside / inside
 
 
+@inlined
+def _least_multipliers(system: System, work: Work, needed: Array, passes: int) -> None:
+    """Leave in `work.residual` the least λ with Jᵀλ = `needed` (bodies, 6)."""
+    planar, tiles, values, multipliers = system.planar, system.tiles, work.values, work.residual
+    for row in range(len(multipliers)):
+        multipliers[row] = 0.0
+    for done in range(passes):
+        for body in range(len(needed)):
+            force, moment = get(needed, body, 0), get(needed, body, 3)
+            put_twist(planar, values, first_node(planar, body), force, moment)
+        for k in range(len(tiles) if done else 0):
+            left = get(values, tiles[k, 3], 0)
+            for row in range(tiles[k, 0], tiles[k, 1]):
+                tile = get(work.jacobian, 4 * row + tiles[k, 2], 0)
+                left = sub(left, scale(multipliers[row], tile))
+            put(values, tiles[k, 3], 0, left)
+        solve(system.pattern, work.blocks, values)
+        for k in range(len(tiles)):
+            node = get(values, tiles[k, 3], 0)
+            for row in range(tiles[k, 0], tiles[k, 1]):
+                multipliers[row] += dot(get(work.jacobian, 4 * row + tiles[k, 2], 0), node)
+
+
 @compiled
 def joint_reactions(
     system: System,
@@ -91,30 +114,22 @@ def joint_reactions(
     states: Array,
     wrenches: Array,
     units: tuple[float, float],
+    passes: int,
     table: Array,
 ) -> None:
     """Add to `table` the least multipliers that give the bodies `wrenches`.
 
     `wrenches` is (samples, cases, bodies, 6), and `table` (samples, cases, 7 + 6·joints + laws).
     After the shaking loads come each joint's force and moment on its body b, then each driven
-    joint's torque. `units` are the force and the moment that turn them into SI.
+    joint's torque. `units` are the force and the moment that turn them into SI. A second of
+    `passes` wins back the digits that rows of unequal weight cost.
     """
-    planar, pairs, tiles, values = system.planar, system.pairs, system.tiles, work.values
+    planar, pairs = system.planar, system.pairs
     for sample in range(len(states)):
         prepare(system, work, states[sample], 0.0, 0.0)
         out, multipliers = table[sample], work.residual
         for case in range(len(out)):
-            needed = wrenches[sample, case]
-            for body in range(len(needed)):
-                force, moment = get(needed, body, 0), get(needed, body, 3)
-                put_twist(planar, values, first_node(planar, body), force, moment)
-            solve(system.pattern, work.blocks, values)
-            for row in range(len(multipliers)):
-                multipliers[row] = 0.0
-            for k in range(len(tiles)):
-                node = get(values, tiles[k, 3], 0)
-                for row in range(tiles[k, 0], tiles[k, 1]):
-                    multipliers[row] += dot(get(work.jacobian, 4 * row + tiles[k, 2], 0), node)
+            _least_multipliers(system, work, wrenches[sample, case], passes)
             for pair in range(len(pairs)):
                 kind, first = pairs[pair, KIND], pairs[pair, FIRST_ROW]
                 if kind == DRIVEN:

@@ -1,6 +1,7 @@
 """The linear map from the bodies' inertial parameters to every load."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,12 +10,11 @@ from geombal_solver.arrays import Array
 from geombal_solver.errors import InputError, suggest
 from geombal_solver.inertia import Inertia
 from geombal_solver.kinematics import Motion
-from geombal_solver.kinematics.equations import System, Work
 from geombal_solver.kinematics.thinning import thinned
 from geombal_solver.kinematics.vectors import OMEGA, VELOCITY
 from geombal_solver.loads.applied import AppliedLoad
-from geombal_solver.loads.kernels import inertia_wrenches, joint_reactions
-from geombal_solver.loads.model import SHAKING, LoadModel
+from geombal_solver.loads.kernels import inertia_wrenches
+from geombal_solver.loads.model import SHAKING, LoadModel, Statics
 from geombal_solver.loads.result import Loads
 from geombal_solver.mechanism import GROUND
 from geombal_solver.pose import skew
@@ -67,9 +67,9 @@ class LoadMap:
             vectors[motion.number(body), :, 0] = inertia.vector
         parameters = (model.transfers @ vectors[:-1])[:, :, 0]
         wrenches, totals, flat = self._needed(motion, parameters)
-        system = motion.assembly.system if flat and model.level else motion.assembly.spatial
+        statics = model.own if flat and model.level else model.spatial
         table = self._reactions(
-            system, wrenches[:, None], lambda at: self._needed(at, parameters)[0][:, None]
+            statics, wrenches[:, None], lambda at: self._needed(at, parameters)[0][:, None]
         )
         table[:, 0, :7] = self._shaking(totals)
         responses = {
@@ -77,8 +77,7 @@ class LoadMap:
             for name, respond in self.responses.items()
         }
         idle = {body: inertias[body] for body in model.averages if body in inertias}
-        shared = model.shared[system is motion.assembly.spatial]
-        return Loads(motion, model, self.about, table[:, 0], responses, shared, idle)
+        return Loads(motion, model, self.about, table[:, 0], responses, statics.shared, idle)
 
     def matrix(self, quantity: str, body: str) -> Array:
         """The change of a quantity with each of a body's ten parameters, shape (samples, k, 10)."""
@@ -144,19 +143,14 @@ class LoadMap:
         return np.concatenate([table[:, :3], moment], axis=1)
 
     def _reactions(
-        self, system: System, wrenches: Array, wrenches_at: Callable[[Motion], Array]
+        self, statics: Statics, wrenches: Array, wrenches_at: Callable[[Motion], Array]
     ) -> Array:
         """A table (samples, cases, columns) from column 7 on, for (samples, cases, bodies, 6).
 
         Near a change point the reactions are interpolated, from `wrenches_at` other angles.
         """
         motion, units = self.motion, (self._force, self._force * self._size)
-        columns = 7 + 6 * len(motion.mechanism.joints) + len(system.laws)
-
-        def solve(states: Array, needed: Array) -> Array:
-            table = np.zeros((*needed.shape[:2], columns))
-            joint_reactions(system, Work.of(system), states, needed, units, table)
-            return table
+        solve = partial(statics.reactions, units=units)
 
         def solve_at(angles: Array) -> Array:
             at = motion.at(angles)
@@ -189,7 +183,7 @@ class LoadMap:
 
             table = np.zeros((len(motion.angles), 10, 7))
             if reactions:
-                table = self._reactions(motion.assembly.spatial, among_all(motion), among_all)
+                table = self._reactions(self._model.spatial, among_all(motion), among_all)
             table[:, :, :7] = self._shaking(alone(motion)[1])
             table.flags.writeable = False
             self._matrices[body, reactions] = table.swapaxes(1, 2)
