@@ -56,6 +56,8 @@ def propose(design: Design, machine: Machine) -> Proposal:
             + ("; [cam] cancels the moment." if machine.load_map.motion.planar else ".")
         )
     record = _record(balance, machine, built.pieces, built.added)
+    if not design.file.cam:
+        record["bound"] = record["force_balance"]["least_moment"]
     return Proposal(_by_body(built.added), tuple(built.parts), record, tuple(notes))
 
 
@@ -117,9 +119,9 @@ def _misplaced(force: ForceBalance, pieces: Sequence[Piece]) -> str:
                 "joint's; or add a weight to that body."
             )
     return (
-        f"the weights on {listed(bodies)} cannot cancel the shaking force about their present axes, "
-        "since a first moment along an axis is needed. Turn a weight's axis, or add a second weight "
-        f"with another axis to the same body. {OTHER_WAYS}"
+        f"the weights on {listed(bodies)} cannot cancel the shaking force about their present "
+        "axes, since a first moment along an axis is needed. Turn a weight's axis, or add a second "
+        f"weight with another axis to the same body. {OTHER_WAYS}"
     )
 
 
@@ -144,7 +146,7 @@ def _limit_notes(design: Design, pieces: Sequence[Piece], values: Sequence[Array
         stock, slope = piece.stock, math.hypot(*piece.form(value).slope)
         if math.hypot(*value[:2]) > 0.99 * stock.capacity:
             yield f"{piece.name} fills its max_radius. With more room the moment may be lower."
-        if stock.max_slope > 1e-9 and slope > 0.999 * stock.max_slope:
+        if piece.lever and slope > 0.999 * stock.max_slope:
             angle = design.units.format(math.atan2(1, slope), "angle")
             yield (
                 f"The faces of {piece.name} are at its min_face_angle of {angle}, so the moment is "

@@ -122,8 +122,8 @@ def _shortfall(design: Design, force: ForceBalance, bodies: Sequence[str]) -> st
         )
     if force.can_balance(force.bodies):
         return (
-            "no weights can cancel the shaking force, because a body that needs one has no joint at "
-            f"which the weight's own mass can be cancelled in turn. {OTHER_WAYS}"
+            "no weights can cancel the shaking force, because a body that needs one has no joint "
+            f"at which the weight's own mass can be cancelled in turn. {OTHER_WAYS}"
         )
     return (
         "no weights on this mechanism's bodies can cancel the shaking force, as happens where a "

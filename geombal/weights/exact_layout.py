@@ -15,6 +15,7 @@ from geombal.weights.exact_planes import Room
 from geombal.weights.seats import Seat, extent, hub_of, seat_of
 from geombal_cad.part import MM
 from geombal_cad.weights import Stock
+from geombal_cad.weights.form import SQUARE
 from geombal_solver.arrays import Array
 from geombal_solver.balancing.moment import ExactBalance, added_by
 from geombal_solver.kinematics import Motion
@@ -67,8 +68,12 @@ class Layout:
         flat = [draft for group in drafts.values() for draft in group]
         estimates = dict(zip(flat, self._balance.estimate(flat), strict=True))
         pieces = {}
-        # Weights with stated planes come first, since the others must keep clear of them.
-        for name in sorted(drafts, key=lambda name: self._tables[name].planes is None):
+
+        def is_movable(name: str) -> bool:
+            return self._tables[name].planes is None and not self._is_pinned(drafts[name][0].seat)
+
+        # Weights that cannot move come first, since the others must keep clear of them.
+        for name in sorted(drafts, key=is_movable):
             table, group = self._tables[name], drafts[name]
             if table.planes is None:
                 values = self._without_idle_couple(group[0], estimates)
@@ -100,8 +105,7 @@ class Layout:
         design, key = self._design, f"weights.{seat.name}"
         hub, note = hub_of(design, seat, table, plane)
         length = table.hub.length if isinstance(table.hub, HubSection) else None
-        # Square faces keep a slope just above zero, which is what tells a cylinder from a plate.
-        slope = max(1 / math.tan(table.min_face_angle), 1e-12) * (table.shape == "cylinder")
+        slope = max(1 / math.tan(table.min_face_angle), SQUARE) * (table.shape == "cylinder")
         radius = table.max_radius or math.inf
         stock = Stock(seat.material.density, thickness, plane, hub, length or 0.0, radius, slope)
         if radius <= 1.01 * stock.hub_radius:
@@ -128,7 +132,7 @@ class Layout:
             stock = self._stock(seat, table, plane, thickness)[0]
             stem = seat.name if seat.name != seat.body else f"{seat.name}-weight"
             name = f"{stem}-{index}" if len(slabs) > 1 else stem
-            pieces.append(Piece(name, seat, stock, self._size * bool(stock.max_slope)))
+            pieces.append(Piece(name, seat, stock, self._size * (stock.max_slope > SQUARE)))
         if len(pieces) == 2:
             first, second = (piece.stock for piece in pieces)
             if abs(first.plane - second.plane) < (need := (first.width + second.width) / 2) - 1e-9:
@@ -158,10 +162,7 @@ class Layout:
         one = replace(stock, thickness=self._thickness(stock, [unbalance]))
         if not couple.any() and self._room.is_free(draft.seat, one.formed(unbalance)):
             return [(stock.plane, one.thickness, unbalance)]
-        # A body that tilts may have no way to cancel mass off its pivot's plane.
-        aside = draft.seat.frame.apply([0, 0, stock.plane + self._size])
-        bodies = [table.body or name for name, table in self._tables.items()]
-        if not self._balance.force.can_carry(bodies, draft.body, aside):
+        if self._is_pinned(draft.seat):
             return [(stock.plane, one.thickness, unbalance)]
         count = 1 if stock.max_slope else 2
         shares = [unbalance / count + sign * couple / self._size for sign in (1, -1)]
@@ -174,6 +175,11 @@ class Layout:
             if max(math.hypot(*share) for share in shares) <= largest:
                 break
         return [(z, sized.thickness, share) for z, share in zip(planes, shares, strict=True)]
+
+    def _is_pinned(self, seat: Seat) -> bool:
+        """Whether the weight must stay in its pivot's plane, because its body tilts."""
+        bodies = {table.body or name for name, table in self._tables.items()} - {seat.body}
+        return not self._balance.force.can_shift(sorted(bodies), seat.body, seat.frame.axis)
 
     def _thickness(self, stock: Stock, unbalances: Sequence[Array]) -> float:
         if stock.thickness:
@@ -195,8 +201,8 @@ class Layout:
             groups.setdefault(piece.seat.name, []).append(piece)
         if groups and not self._design.file.weights:
             notes.append(
-                f"The design has no [weights], so geombal chose steel plates on {listed([*groups])}. "
-                "Add [weights.BODY] tables to choose others."
+                f"The design has no [weights], so geombal chose steel plates on "
+                f"{listed([*groups])}. Add [weights.BODY] tables to choose others."
             )
         for name, group in groups.items():
             table, chosen = self._tables[name], []

@@ -8,6 +8,7 @@ import numpy as np
 
 from geombal.weights.seats import Seat
 from geombal_cad.weights import Form, Stock
+from geombal_cad.weights.form import SQUARE
 from geombal_solver.arrays import Array
 from geombal_solver.balancing.moment import product_basis, unbalance_basis
 from geombal_solver.inertia import Inertia
@@ -48,6 +49,11 @@ class Piece:
     def form(self, values: Array) -> Form:
         """Its dimensions, within its limits."""
         return self.stock.formed(values[:2], self.lever * values[2:] if self.lever else None)
+
+    def settled(self, values: Array) -> "Piece":
+        """The piece with its hub fixed to suit `values`, and no lever if its faces are square."""
+        stock = self.form(values).settled_stock()
+        return replace(self, stock=stock, lever=self.lever * (stock.max_slope > SQUARE))
 
     def inertia(self, values: Array) -> Inertia:
         """What it adds to its body. Unbalance that does not fit is added without any mass."""

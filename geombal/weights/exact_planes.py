@@ -100,7 +100,7 @@ class Room:
         return spans
 
     def _on_shaft(self, seat: Seat, form: Form, planes: Array) -> Array:
-        """Which planes put the hub on a shaft of its bore; all of them if there is no such shaft."""
+        """Which planes put the hub on a shaft of its bore; all, if there is no such shaft."""
         hub, half = form.stock.hub, form.stock.width / 2 - 1e-6
         shapes = [part.shape for part in self._design.parts if part.body == seat.body]
         shafts = find_shafts(shapes, seat.frame) if shapes else []

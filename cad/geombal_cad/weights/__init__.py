@@ -54,10 +54,11 @@ def counterweight(
             ring = settled.hub.machined(settled.hub.blank(settled.hub_span), settled.hub_span)
             of_lobe = wanted - solid_inertia(ring, density).first_moment[:2]
         if (needed := math.hypot(*of_lobe)) > stock.capacity:
+            enough = math.ceil(MM * thickness * needed / stock.capacity)
             raise GoalError(
-                f"a plate {MM * thickness:g} mm thick gives at most {stock.capacity:.4g} kg·m within "
-                f"a radius of {MM * stock.max_radius:g} mm, but {unbalance:.4g} kg·m is wanted. Make "
-                f"it {math.ceil(MM * thickness * needed / stock.capacity)} mm thick, or let it reach further."
+                f"a plate {MM * thickness:g} mm thick gives at most {stock.capacity:.4g} kg·m "
+                f"within a radius of {MM * stock.max_radius:g} mm, but {unbalance:.4g} kg·m is "
+                f"wanted. Make it {enough} mm thick, or let it reach further."
             )
         solid = build(settled.formed(of_lobe))
         if (

@@ -13,6 +13,8 @@ from geombal_solver.pose import Pose
 
 #: A hub stands at least this far out of inclined faces, and ends on a multiple of it [m].
 _SHOULDER = 0.0005
+#: The `max_slope` of a cylinder with square faces, and the slope below which they are made so.
+SQUARE, _LEAST_SLOPE = 1e-12, 1e-5
 
 
 @dataclass(frozen=True)
@@ -99,21 +101,23 @@ class Form:
         stock, middle = self.stock, self.axis_height
         if stock.hub_span:
             return stock.hub_span
-        if not any(self.slope):
-            return middle - stock.width / 2, middle + stock.width / 2
-        rise = stock.hub_radius * math.hypot(*self.slope) + _SHOULDER
+        slope = math.hypot(*self.slope)
+        rise = stock.hub_radius * slope + _SHOULDER * min(1.0, 10 * slope)
         half = max(stock.width / 2, stock.thickness / 2 + rise)
         return middle - half, middle + half
 
     def settled_stock(self) -> Stock:
         """The stock with its hub's ends and screw fixed to suit this form, ready to be machined."""
-        if (hub := self.stock.hub) is None:
-            return self.stock
+        stock = self.stock
+        if stock.max_slope > SQUARE and math.hypot(*self.slope) < _LEAST_SLOPE:
+            return Form(replace(stock, max_slope=SQUARE), self.lobe, self.direction).settled_stock()
+        if (hub := stock.hub) is None:
+            return stock
         low, high = self.hub_span
-        if any(self.slope):
-            low = _SHOULDER * math.floor(low / _SHOULDER)
-            high = _SHOULDER * math.ceil(high / _SHOULDER)
-        return replace(self.stock, hub=hub.opening_away_from(self.direction), hub_span=(low, high))
+        if stock.max_slope > SQUARE:
+            low = _SHOULDER * math.floor(low / _SHOULDER - 0.1)
+            high = _SHOULDER * math.ceil(high / _SHOULDER + 0.1)
+        return replace(stock, hub=hub.opening_away_from(self.direction), hub_span=(low, high))
 
     def inertia(self) -> Inertia:
         """Mass properties, with the hub as a plain ring: its key and screw fill their holes."""

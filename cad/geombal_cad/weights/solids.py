@@ -1,6 +1,7 @@
 """The solid, the drawing and the shop dimensions of a weight's `Form`."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +9,7 @@ import cadquery as cq
 
 from geombal_cad.part import MM
 from geombal_cad.weights.form import Form
+from geombal_cad.weights.lobe import Lobe
 from geombal_solver.errors import GoalError
 
 #: An edge or a step smaller than this [m] is left out, as the kernel could not hold it.
@@ -17,13 +19,20 @@ _SLIVER = 1e-7
 def build(form: Form) -> cq.Solid:
     """The finished weight [mm], with z along its axis."""
     stock, hub, span = form.stock, form.stock.hub, form.hub_span
-    if math.hypot(*form.slope) * form.lobe.reach > _SLIVER:
-        shape = _inclined(form)
+    is_square = math.hypot(*form.slope) * form.lobe.reach < _SLIVER
+    slab = stock.plane - stock.thickness / 2, stock.plane + stock.thickness / 2
+    if hub is None or (is_square and span[1] - span[0] < stock.thickness + _SLIVER):
+        shape = _prism(form, form.lobe, *slab) if is_square else _inclined(form, form.lobe)
+    elif form.lobe.diameter < form.lobe.inner + _SLIVER:
+        shape = hub.blank(span)
     else:
-        shape = _prism(form, stock.plane - stock.thickness / 2, stock.plane + stock.thickness / 2)
+        # The disc runs on into the hub, since faces that coincide do not fuse reliably.
+        whole = replace(form.lobe, inner=0.0)
+        lobe = _prism(form, whole, *slab) if is_square else _inclined(form, whole)
+        # The blank's seam is turned out of the lobe, where it would split the joint's edges.
+        blank = hub.blank(span).rotate((0, 0, 0), (0, 0, 1), math.degrees(form.direction) + 107)
+        shape = blank.fuse(lobe)
     if hub:
-        if span[1] - span[0] > stock.thickness + _SLIVER:
-            shape = shape.fuse(hub.blank(span)).clean()
         shape = hub.machined(shape, span, 1.01 * max(form.lobe.reach, stock.hub_radius))
     solids = shape.Solids()
     if len(solids) != 1 or not solids[0].isValid():
@@ -37,7 +46,7 @@ def write_drawing(form: Form, path: Path) -> None:
     """The outline and the bore as DXF [mm], seen down the axis. The axis is at the origin."""
     from geombal_cad.files import write_dxf
 
-    layers = {"OUTLINE": _outline(form, 0.0)}
+    layers = {"OUTLINE": _outline(form, form.lobe, 0.0)}
     if form.stock.hub:
         layers["BORE"] = form.stock.hub.opening()
     write_dxf(path, layers)
@@ -62,9 +71,8 @@ def dimensions(form: Form) -> dict[str, Any]:
     return sizes
 
 
-def _outline(form: Form, height: float) -> cq.Wire:
+def _outline(form: Form, lobe: Lobe, height: float) -> cq.Wire:
     """The lobe and the hub as one wire of arcs, at z = `height` [m]."""
-    lobe = form.lobe
     first, last = lobe.corners
 
     def at(radius: float, angle: float) -> cq.Vector:
@@ -92,12 +100,12 @@ def _outline(form: Form, height: float) -> cq.Wire:
     return cq.Wire.assembleEdges([cq.Edge.makeThreePointArc(*points) for points in arcs])
 
 
-def _prism(form: Form, low: float, high: float) -> cq.Shape:
-    face = cq.Face.makeFromWires(_outline(form, low))
+def _prism(form: Form, lobe: Lobe, low: float, high: float) -> cq.Shape:
+    face = cq.Face.makeFromWires(_outline(form, lobe, low))
     return cq.Solid.extrudeLinear(face, (0, 0, MM * (high - low)))
 
 
-def _inclined(form: Form) -> cq.Shape:
+def _inclined(form: Form, lobe: Lobe) -> cq.Shape:
     """The part of a tall prism that lies between the two faces."""
     stock, middle, slope = form.stock, form.axis_height, math.hypot(*form.slope)
     reach, secant = 1.1 * max(form.lobe.reach, stock.hub_radius), math.hypot(1.0, slope)
@@ -107,4 +115,4 @@ def _inclined(form: Form) -> cq.Shape:
     plane = cq.Plane((0, 0, MM * middle), across, normal)
     sides = 2 * reach, 2 * (reach * secant + stock.thickness), stock.thickness / secant
     slab = cq.Workplane(plane).box(*(MM * side for side in sides), clean=False).findSolid()
-    return _prism(form, middle - half, middle + half).intersect(slab)
+    return _prism(form, lobe, middle - half, middle + half).intersect(slab)

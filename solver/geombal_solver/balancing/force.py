@@ -51,10 +51,12 @@ class ForceBalance:
         own = [self.maps[body] @ inertias.get(body, Inertia()).vector for body in self.bodies]
         #: The force as it stands; its length is the RMS [N].
         self.force: Array = np.sum(own, axis=0)
-        moments = sum(float(np.abs(inertia.first_moment).sum()) for inertia in inertias.values())
+        # Each body's mass times its radius of gyration: a rotor may have no force of its own.
+        spread = sum(np.sqrt(abs(i.mass * np.trace(i.tensor))) for i in inertias.values())
+        moments = sum(np.abs(inertia.first_moment).sum() for inertia in inertias.values())
         #: What rounded masses leave of forces that should cancel [N].
-        self.rounding = max(
-            _SHARE_OF_SUM * float(np.linalg.norm(own, axis=1).sum()), RANK * self.scale * moments
+        self.rounding = _SHARE_OF_SUM * float(
+            np.linalg.norm(own, axis=1).sum() + self.scale * (spread / 10 + moments / 1000)
         )
         #: The RMS force that counts as none [N].
         self.tolerance = max(_SHARE_OF_START * float(np.linalg.norm(self.force)), self.rounding)
@@ -76,6 +78,10 @@ class ForceBalance:
         """Whether first moments on `bodies` can cancel a mass at a `point` [m] of `body`."""
         force = self.maps[body][:, :4] @ np.array([1.0, *point])
         return self._cancel(bodies, force)[1] <= 1e-7 * self.scale * self._size
+
+    def can_shift(self, bodies: Sequence[str], body: str, direction: Array) -> bool:
+        """Whether first moments on `bodies` can make up for moving mass on `body` this way."""
+        return self._cancel(bodies, self.maps[body][:, 1:4] @ direction)[1] <= 1e-7 * self.scale
 
     def enough_bodies(
         self, pivots: Mapping[str, Sequence[Array]], keep: Iterable[str] = ()

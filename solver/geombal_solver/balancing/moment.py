@@ -5,6 +5,7 @@ inertia with those axes free. The moment is linear in these, so the best are fou
 """
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import Protocol
 
 import numpy as np
@@ -15,13 +16,16 @@ from geombal_solver.inertia import Inertia, parameter_maps
 from geombal_solver.loads import LoadMap
 from geombal_solver.pose import Pose
 
-_MOST_STEPS = 300
+#: A weight whose own mass adds to its task converges slowly, but not near an answer.
+_STEPS_FROM_NOTHING, _STEPS_FROM_NEAR = 300, 40
 #: How much worse it is to pass a limit by some first moment than to leave that much unbalanced.
-_PENALTY = 300.0
+_PENALTY = 100.0
+#: A slight pull towards the start holds the values that nothing else depends on.
+_PULL = 1e-6
 
 
 def unbalance_basis(frame: Pose, height: float) -> Array:
-    """The parameters (10, 2) of 1 kg·m along the x and the y of `frame`, at `height` [m] on its z."""
+    """The parameters (10, 2) of 1 kg·m along the x and the y of `frame`, at z = `height` [m]."""
     local = np.zeros((10, 2))
     local[1:3], local[8:10] = np.eye(2), -height * np.eye(2)
     return np.asarray(parameter_maps(frame.matrix) @ local)
@@ -130,15 +134,15 @@ class _Problem:
     def added(self, values: Array) -> list[tuple[str, Inertia]]:
         return added_by(self.weights, self.each(values))
 
-    def settled(self, start: Array | None, ease: bool = True) -> Array:
+    def settled(self, start: Array | None) -> Array:
         """Solves the linear problem, takes in the mass that the weights then have, and repeats."""
         values = np.zeros(self.ends[-1]) if start is None else start
         first = 0.0
-        for count in range(_MOST_STEPS):
+        for count in range(_STEPS_FROM_NOTHING if start is None else _STEPS_FROM_NEAR):
             added = self.added(values)
             step = -self.fixing @ self.balance.force_with(added)
             # Far from the answer, a weight's own mass can make the moment's steps swing.
-            if ease and start is None and count < 2:
+            if start is None and count < 2:
                 step -= self.easing @ (self.balance.moment_with(added) + self.moments @ step)
             length = float(np.linalg.norm(step))
             first = first or length
@@ -149,27 +153,54 @@ class _Problem:
 
     def polished(self, values: Array) -> Array:
         """The true optimum near `values`: with limits, and with mass that grows with each value."""
-        unit = float(np.linalg.norm(values))
-        over = any(w.excess(v) for w, v in zip(self.weights, self.each(values), strict=True))
-        if not unit or not self.free.shape[1] or not (self.has_choice or over):
+        unit, count = float(np.linalg.norm(values)), self.free.shape[1]
+        each = zip(self.weights, self.each(values), strict=True)
+        if not (unit and count and (self.has_choice or any(w.excess(v) for w, v in each))):
+            return values
+        force = self.balance.force
+        if np.linalg.norm(self.balance.force_with(self.added(values))) > force.tolerance:
             return values
         from scipy.optimize import least_squares
 
-        def balanced(change: Array) -> Array:
-            return self.settled(values + unit * self.free @ change, ease=False)
+        @lru_cache(maxsize=2)
+        def balanced(*change: float) -> Array:
+            return self.settled(values + unit * self.free @ change)
 
         def residuals(change: Array) -> Array:
-            trial = balanced(change)
-            added, each = self.added(trial), self.each(trial)
-            excess = [w.excess(v) for w, v in zip(self.weights, each, strict=True)]
-            force = self.balance.force_with(added) / self.balance.force.scale
-            moment = self.balance.moment_with(added) / self.scale
-            # The slight pull towards the start holds what nothing else depends on.
-            return np.hstack(
-                [np.hstack([moment, _PENALTY * np.r_[excess, force]]) / unit, 1e-6 * change]
+            trial = balanced(*change)
+            added, each = self.added(trial), zip(self.weights, self.each(trial), strict=True)
+            misses = self._misses(
+                self.balance.moment_with(added),
+                self.balance.force_with(added),
+                np.array([weight.excess(own) for weight, own in each]),
+            )
+            return np.concatenate([misses / unit, _PULL * change])
+
+        def jacobian(change: Array) -> Array:
+            moments, forces, excesses = self._slopes(balanced(*change), 1e-6 * unit)
+            keeping = self.fixing @ forces + self.free @ self.free.T
+            along = np.linalg.lstsq(keeping, self.free, rcond=None)[0]
+            return np.vstack(
+                [self._misses(moments, forces, excesses) @ along, _PULL * np.eye(count)]
             )
 
-        fit = least_squares(
-            residuals, np.zeros(self.free.shape[1]), ftol=1e-9, xtol=1e-9, gtol=1e-12, max_nfev=80
-        )
-        return balanced(fit.x)
+        limits = {"ftol": 1e-10, "xtol": 1e-10, "gtol": 1e-13, "max_nfev": 200}
+        return balanced(*least_squares(residuals, np.zeros(count), jacobian, **limits).x)
+
+    def _misses(self, moment: Array, force: Array, excess: Array) -> Array:
+        """What is to be made small, as first moments [kg·m]."""
+        unbalance = force / self.balance.force.scale
+        return np.concatenate([moment / self.scale, _PENALTY * unbalance, _PENALTY * excess])
+
+    def _slopes(self, values: Array, step: float) -> tuple[Array, Array, Array]:
+        """How the moment, the force and each weight's excess change with each value."""
+        moments, forces, excesses = [], [], np.zeros((len(self.weights), len(values)))
+        for row, (weight, own) in enumerate(zip(self.weights, self.each(values), strict=True)):
+            for nudge in step * np.eye(len(own)):
+                change = (weight.inertia(own + nudge) - weight.inertia(own - nudge)).vector
+                if weight.excess(own):
+                    rise = weight.excess(own + nudge) - weight.excess(own - nudge)
+                    excesses[row, len(moments)] = rise / (2 * step)
+                moments.append(self.balance.maps[weight.body] @ change / (2 * step))
+                forces.append(self.balance.force.maps[weight.body] @ change / (2 * step))
+        return np.column_stack(moments), np.column_stack(forces), excesses
