@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 import shapely
-from manifold3d import Error, Manifold, Mesh
+from manifold3d import CrossSection, Error, Manifold, Mesh
 from shapely.affinity import affine_transform, scale
 
 from geombal_cad.clearance.paths import Paths, Placements
@@ -126,10 +126,15 @@ def _shadow(
         placed = placed.trim_by_plane((0, 0, 1), low)
     if top > high:
         placed = placed.trim_by_plane((0, 0, -1), -high)
-    rings = [shapely.LinearRing(ring) for ring in placed.project().to_polygons() if len(ring) > 2]
+    return area_of(placed.project()).simplify(rough)
+
+
+def area_of(section: CrossSection) -> shapely.Geometry:
+    """A manifold's section or projection as polygons."""
+    rings = [shapely.LinearRing(ring) for ring in section.to_polygons() if len(ring) > 2]
     # Largest first, so that an island in a hole comes after the hole.
     shadow = shapely.Polygon()
     for ring in sorted(rings, key=lambda ring: -shapely.Polygon(ring).area):
         area = shapely.make_valid(shapely.Polygon(ring), method="structure")
         shadow = shadow.union(area) if ring.is_ccw else shadow.difference(area)
-    return shadow.simplify(rough)
+    return shadow

@@ -1,0 +1,81 @@
+"""Any solid as a `Space`."""
+
+from itertools import pairwise
+
+import cadquery as cq
+import numpy as np
+import shapely
+from manifold3d import Error, Manifold, Mesh64
+
+from geombal_cad.clearance.free_space import area_of
+from geombal_cad.meshing import tessellate
+from geombal_cad.part import MM
+from geombal_cad.solids import bounds
+from geombal_cad.spaces.space import Slab, Space
+from geombal_solver.errors import InputError
+
+#: Slabs over the whole height where the walls lean, and the covering slabs to each of them.
+_SLABS, _FINER = 12, 8
+#: How far a facet may lie from its surface, as a share of the solid's width.
+_SAG = 5e-5
+
+
+class Slicer:
+    """The sections along z of the solids in `shape` [mm]. Heights and areas are in metres."""
+
+    def __init__(self, shape: cq.Shape) -> None:
+        self._shape = shape
+        self._sag = _SAG * float(np.ptp(bounds(shape), axis=0)[:2].max()) / MM
+        self._body = Manifold()
+        for solid in shape.Solids():
+            mesh = tessellate(solid, self._sag * MM, 0.2)
+            body = Manifold(Mesh64(np.array(mesh.vertices), np.array(mesh.faces, np.uint64)))
+            if body.status() != Error.NoError:
+                raise InputError(
+                    "this solid's faces do not close, so it cannot be sliced. Repair it in your "
+                    "CAD system, or give the space as a ring, sector, box or outline."
+                )
+            self._body += body
+
+    def section(self, height: float) -> shapely.Geometry:
+        """The material at one height."""
+        return _in_metres(area_of(self._body.slice(MM * height)))
+
+    def shadow(self, low: float, high: float) -> shapely.Geometry:
+        """The material between two heights, seen along z."""
+        piece = self._body.trim_by_plane((0, 0, 1), MM * low + 1e-6)
+        piece = piece.trim_by_plane((0, 0, -1), -MM * high + 1e-6)
+        return _in_metres(area_of(piece.project()))
+
+    def space(self) -> Space:
+        """The solid as slabs. Where its walls are upright, one slab serves."""
+        slabs, cover, levels = [], [], self._levels()
+        for bottom, top in pairwise(levels):
+            shadow = self.shadow(bottom, top)
+            probes = [self.section(bottom + (top - bottom) * at) for at in (0.01, 0.5, 0.99)]
+            upright = shadow.area - min(p.area for p in probes) <= self._sag * shadow.length
+            count = 1 if upright else int(np.ceil(_SLABS * (top - bottom) / np.ptp(levels)))
+            for low, high in pairwise(np.linspace(bottom, top, count + 1).tolist()):
+                slabs.append(
+                    Slab(low, high, self.section((low + high) / 2).simplify(self._sag / 4))
+                )
+                for a, b in pairwise(np.linspace(low, high, 2 if upright else _FINER + 1).tolist()):
+                    area = (shadow if upright else self.shadow(a, b)).simplify(self._sag / 2)
+                    cover.append(Slab(a, b, area.buffer(2 * self._sag, join_style="mitre")))
+        slabs, cover = ([s for s in stack if not s.area.is_empty] for stack in (slabs, cover))
+        return Space(slabs, cover, lambda: self._shape)
+
+    def _levels(self) -> list[float]:
+        """The ends, and the heights of the largest level faces."""
+        areas: dict[float, float] = {}
+        for face in self._shape.Faces():
+            if face.geomType() == "PLANE" and abs(face.normalAt().z) > 1 - 1e-9:
+                height = round(face.Center().z, 6)
+                areas[height] = areas.get(height, 0.0) + face.Area()
+        largest = sorted(areas, key=lambda height: -areas[height])[: 2 * _SLABS]
+        ends = [round(end, 6) for end in self._body.bounding_box()[2::3]]
+        return [height / MM for height in sorted({*largest, *ends})]
+
+
+def _in_metres(area: shapely.Geometry) -> shapely.Geometry:
+    return shapely.transform(area, lambda points: points / MM)

@@ -1,0 +1,171 @@
+"""The optimum of a design's spaces, and the shapes that come nearest to it. Builds no solid."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from geombal.design import Design
+from geombal.design.sections.goals import shown
+from geombal.weights.objective import aim_of
+from geombal.weights.optimal_forms import Choice, Layer, choices, collar_of, first_shape, layers_of
+from geombal.weights.optimal_sites import sites_of
+from geombal_solver.arrays import Array
+from geombal_solver.balancing.cones import Aim, Programme
+from geombal_solver.balancing.criteria import Criterion
+from geombal_solver.balancing.optimum import Optimum, Reach
+from geombal_solver.balancing.shaping import Shaping
+from geombal_solver.errors import GoalError
+from geombal_solver.inertia import Inertia
+from geombal_solver.loads import LoadMap
+
+#: The shapes aim this share inside each limit, so that it holds however their files are weighed.
+MARGIN = 1e-4
+#: A plainer shape is kept unless another is better by this share, or this share of the start.
+_WORTH, _NOTHING = 3e-3, 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Shapes:
+    """The `layers` that are worth making, and the `shaping` that holds a form for each."""
+
+    layers: Sequence[Layer]
+    shaping: Shaping
+
+    @property
+    def excess(self) -> float:
+        """The greatest share by which a limit is exceeded, beyond the margin."""
+        excesses = self.shaping.programme.excesses(self.shaping.parameters.ravel())
+        return max(float(excesses.max(initial=0.0)) - MARGIN / 2, 0.0)
+
+    @property
+    def objective(self) -> float:
+        """The objective, in the aim's units."""
+        programme = self.shaping.programme
+        return programme.objective(self.shaping.parameters.ravel()) * programme.scale
+
+    def added(self) -> dict[str, Inertia]:
+        """What the shapes add to each body."""
+        added: dict[str, Inertia] = {}
+        for layer, parameters in zip(self.layers, self.shaping.parameters, strict=True):
+            body = layer.slot.body
+            added[body] = added.get(body, Inertia()) + Inertia(layer.slot.basis @ parameters)
+        return added
+
+
+class Search:
+    """The best weights of a design whose bodies have `inertias`. `optimum` has no shape yet."""
+
+    def __init__(self, design: Design, load_map: LoadMap, inertias: Mapping[str, Inertia]) -> None:
+        assert design.file.balance is not None
+        self.design, self.load_map, self.inertias = design, load_map, inertias
+        with design.blaming("balance"):
+            self.aim = aim_of(design, design.file.balance, load_map, inertias)
+        self.sites = sites_of(design, load_map.motion)
+        self._wholes = [layers_of(site, 1)[0] for site in self.sites]
+        self._reach = Reach([layer.room for layer in self._wholes])
+        self.programme = self._programme(self.aim, self._wholes)
+        self.optimum = self._reach.optimum(self.programme)
+
+    def solve(self, aim: Aim) -> Optimum:
+        """The optimum of the same spaces for another aim."""
+        return self._reach.optimum(self._programme(aim, self._wholes))
+
+    def value(self, goal: Criterion, optimum: Optimum | None = None) -> float:
+        """A goal's value, in SI, with an optimum's material or without any."""
+        programme = self._programme(Aim(((goal, 1.0),)), self._wholes)
+        parameters = 0 * self.optimum.parameters if optimum is None else optimum.parameters
+        return programme.objective(parameters.ravel()) * programme.scale
+
+    def shapes(self) -> Shapes | None:
+        """The plainest shapes that come near the optimum; None if it is to add nothing.
+
+        Raises `GoalError` if they cannot meet the limits.
+        """
+        optimum, scale, best = self.optimum, self.programme.scale, None
+        slack = _WORTH * abs(optimum.objective) + _NOTHING * scale
+        tries = {
+            index: choices(
+                site, optimum.parameters[index], optimum.slopes[index], slack / scale / 4
+            )
+            for index, site in enumerate(self.sites)
+            if np.linalg.norm(self.programme.effect(index) @ optimum.parameters[index]) > _NOTHING
+        }
+        for attempt in dict.fromkeys(zip(*tries.values(), strict=True)):
+            shapes = self._shaped(dict(zip(tries, attempt, strict=True)))
+            if (
+                best is None
+                or shapes.excess < 0.99 * best.excess
+                or (not shapes.excess and shapes.objective < best.objective - slack)
+            ):
+                best = shapes
+            if not best.excess and best.objective <= self.optimum.objective + 2 * slack:
+                break
+        if (best and best.excess) or not self.optimum.feasible:
+            raise self.shortfall(best)
+        return best
+
+    def _shaped(self, attempt: Mapping[int, Choice]) -> Shapes:
+        """The best shapes for a choice at each of some sites, by their places."""
+        layers, options = [], {}
+        for index, choice in attempt.items():
+            whole, best = self._wholes[index], self.optimum.parameters[index]
+            forces = self.load_map.matrix("shaking_force", whole.slot.body) @ (
+                whole.slot.basis @ best
+            )
+            pull = float(np.linalg.norm(forces, axis=1).max())
+            options[whole.site] = choice.step, collar_of(whole.site, choice.slim, best, pull)
+            layers += layers_of(whole.site, choice.layers) if choice.layers > 1 else [whole]
+        inside = tuple((goal, most - MARGIN * abs(most)) for goal, most in self.aim.limits)
+        programme, ideal = self._programme(replace(self.aim, limits=inside), layers), self.optimum
+        if layers != self._wholes:
+            ideal = Reach([layer.room for layer in layers]).optimum(programme)
+        starts = []
+        for index, layer in enumerate(layers):
+            best, effect = (ideal.parameters[index], ideal.slopes[index]), programme.effect(index)
+            with self.design.blaming(f"weights.{layer.site.name}.space"):
+                starts.append(first_shape(layer, *best, effect, *options[layer.site]))
+        forms, dimensions = zip(*starts, strict=True)
+        shaping = Shaping(programme, forms, dimensions, ideal.costs)
+        shaping.improve()
+        return Shapes(layers, shaping)
+
+    def _programme(self, aim: Aim, layers: Sequence[Layer]) -> Programme:
+        return Programme(aim, self.load_map, self.inertias, [layer.slot for layer in layers])
+
+    def shortfall(self, shapes: Shapes | None) -> GoalError:
+        """The error that names the limits in conflict, and the nearest that `shapes` can meet."""
+        optimum, asked = self.optimum, np.array([most for _, most in self.aim.limits])
+        start = self.programme.limit_values(np.zeros(optimum.parameters.size))
+        reached = start
+        if shapes is not None:
+            reached = shapes.shaping.programme.limit_values(shapes.shaping.parameters.ravel())
+        broken = reached > asked
+        # Room for the keyways and screws, and for the rounding of the figure that is shown.
+        nearest = self._listed(reached + 5e-3 * np.abs(reached), broken, start)
+        if optimum.feasible:
+            return GoalError(
+                f"{self.design.name}: these weights' shapes and hubs cannot meet "
+                f"{self._listed(asked, broken, start)}, though some distribution of material in "
+                f"their spaces could. The nearest that they can meet: {nearest}. Ease the limits "
+                'to that, give the weights more space, or use shape = "free".'
+            )
+        blamed = optimum.prices > 1e-3 * optimum.prices.sum()
+        eased = self._listed(self.programme.eased(optimum.excess), blamed, start)
+        return GoalError(
+            f"{self.design.name}: no weights in these spaces can meet "
+            f"{self._listed(asked, blamed, start)}{' together' * int(blamed.sum() > 1)}. The best "
+            f"distribution of material reaches {eased}. The nearest that can hold with real "
+            f"parts: {nearest}. Ease the limits to that, or give the weights more space or a "
+            "denser material."
+        )
+
+    def _listed(self, values: Array, chosen: Array, start: Array) -> str:
+        assert self.design.file.balance is not None
+        words = []
+        for index in np.flatnonzero(chosen):
+            limit, value = self.design.file.balance.limits[index], values[index]
+            words.append(f"{limit.criterion.label} ≤ {shown(value, limit.of, self.design.units)}")
+            if limit.fraction is not None and start[index] > 0:
+                words[-1] += f" (fraction {value / start[index]:.4g})"
+        return " and ".join(words)
