@@ -42,8 +42,8 @@ def import_assembly(
     """Find the bodies and joints of a STEP assembly, and write its design to the new file `out`.
 
     `ground` and `drive` name parts or sub-assemblies: what stands still, and what the motor turns
-    at `speed`, such as "1200 rpm". The parts are of `material`, but keep the file's densities if those
-    differ from part to part.
+    at `speed`, such as "1200 rpm". The parts are of `material`, but keep the file's
+    densities if those differ from part to part.
     """
     from geombal_cad.files import read_components
 

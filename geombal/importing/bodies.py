@@ -1,7 +1,7 @@
 """Sorts parts into rigid bodies. A body goes by the name of one of its parts."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -77,13 +77,24 @@ class Bodies:
         """The mass properties of parts at unit density, in the assembly's frame."""
         return sum((self._bulks[name] for name in parts), Inertia())
 
-    def neighbours(self, body: str) -> dict[str, float]:
+    def is_like(self, body: str, other: str) -> bool:
+        """Whether the main part of `body` is a copy, or a mirror image, of a part of `other`."""
+        moments = np.linalg.eigvalsh(self._bulks[body].tensor)
+        return any(
+            self._volume(part) == self._volume(body)
+            and np.allclose(
+                np.linalg.eigvalsh(self._bulks[part].tensor), moments, rtol=1e-5, atol=0
+            )
+            for part in self.members[other]
+        )
+
+    def neighbours(self, body: str, apart_from: Container[str] = ()) -> dict[str, float]:
         """The other bodies that come near this one, with their distances [m]."""
         found: dict[str, float] = {}
-        for part in self.members[body]:
+        for part in self.members[self.of(body)]:
             for other in self._proximity.candidates(part):
                 owner = self.of(other)
-                if owner != body and found.get(owner) != 0:
+                if owner != self.of(body) and owner not in apart_from and found.get(owner) != 0:
                     found[owner] = min(found.get(owner, np.inf), self._proximity.gap(part, other))
         return {other: gap for other, gap in found.items() if gap < NEAR}
 

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 import networkx as nx
 import numpy as np
@@ -41,10 +42,7 @@ def deduce_joints(bodies: Bodies) -> list[Connection]:
         if len(bodies.members) == count:
             _join_loose(bodies, joints)
         if len(bodies.members) == count and drive:
-            with suppress(InputError):  # The finished design will give the cause, in its names.
-                for first, *others in moving_as_one(drive, joints):
-                    for other in others:
-                        bodies.join(first, other, "their joints leave them no motion")
+            _join_motionless(bodies, drive, joints)
         if len(bodies.members) == count:
             return joints
 
@@ -104,6 +102,24 @@ def _without_repeats(joints: Sequence[Connection]) -> list[Connection]:
                 repeats.add(hinges[contact])
             strung.union(first, second)
     return [one for one in joints if one not in repeats]
+
+
+def _join_motionless(bodies: Bodies, drive: Connection, joints: Sequence[Connection]) -> None:
+    """Join the bodies that move as one, and the stands of a frame that is drawn in pieces."""
+    graph = nx.Graph([drive.bodies, *(one.bodies for one in joints)])
+    ends = [body for body in graph if graph.degree[body] == 1 and body not in drive.bodies]
+    stands = [body for body in ends if bodies.is_like(body, bodies.ground)]
+    for body in stands:
+        bodies.join(bodies.ground, body, "it is a copy of a part of the ground", True)
+    held = [replace(drive, bodies=(bodies.ground, body), type="fixed") for body in ends]
+    if stands or any(graph.has_edge(bodies.ground, body) for body in ends):
+        return
+    with suppress(InputError):  # The finished design will give the cause, in its names.
+        for first, *others in moving_as_one(drive, [*joints, *held]):
+            for body in ends:
+                bodies.join(bodies.ground, body, "the linkage works only if it stands still", True)
+            for other in others:
+                bodies.join(first, other, "their joints leave them no motion")
 
 
 def _join_loose(bodies: Bodies, joints: Sequence[Connection]) -> None:

@@ -36,6 +36,7 @@ def loose_ends(linkage: Linkage) -> dict[str, str]:
         if body not in driven and len({frozenset(linkage.joints[n].bodies) for n in names}) == 1:
             doubts[f"bodies.{body}"] = (
                 f"{body} hangs on joint {names[0]} alone. Add its other joint; or make that "
-                'joint "fixed" if it is fastened; or list it under [gears] if gears turn it.'
+                'joint "fixed" if it is fastened; or list it under [gears] if gears turn it. '
+                "If it stands still, import again with it as a further --ground."
             )
     return doubts

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from geombal.importing.bodies import Bodies
 from geombal.importing.lines import TOUCHING, Stack, in_line, parallel, perpendicular, stacks
-from geombal_cad.joints import Contact
+from geombal_cad.joints import Contact, has_flat_side
 
 
 def seat_riders(bodies: Bodies) -> None:
@@ -17,7 +17,9 @@ def seat_riders(bodies: Bodies) -> None:
     for stack in list(stacks(c for c in bodies.contacts() if c.kind == "pin")):
         riders = {body for body in stack.bodies if _rides(bodies, body, stack, touching[body])}
         if len(stack.bodies - riders) == 1:
-            riders -= _stand_on_faces(bodies, stack, riders, touching)
+            riders -= _stand_elsewhere(bodies, stack, riders, touching)
+        if len(links := stack.bodies - riders) == 1 and not links & {bodies.ground, bodies.drive}:
+            riders -= {body for body in riders if _is_block(bodies, body, stack, touching[body])}
         if riders:
             _seat(bodies, stack, stack.bodies - riders, touching)
     for body, contacts in touching.items():
@@ -41,18 +43,30 @@ def _rides(bodies: Bodies, body: str, stack: Stack, own: Sequence[Contact]) -> b
     return not bodies.is_eccentric(body, line)
 
 
-def _stand_on_faces(
+def _stand_elsewhere(
     bodies: Bodies, stack: Stack, riders: set[str], touching: dict[str, list[Contact]]
 ) -> set[str]:
-    """A pin that joins nothing else may stand on a face of its owner, without a hole."""
+    """A pin that joins nothing else may stand on its owner, or be sunk in it, without a hole."""
     pins = {fit.parts[0] for fit in stack.contacts if fit.gap > -TOUCHING}
-    standing = set()
+    standing, strung = set(), {bodies.of(body) for body in stack.bodies}
     for rider in sorted(riders & pins):
-        seats = [c for c in touching[rider] if c.kind == "face" and c.gap < TOUCHING]
-        if seats := [seat for seat in seats if not stack.bodies.issuperset(seat.parts)]:
-            bodies.join(*max(seats, key=lambda c: c.area).parts, "it stands on its face", True)
+        faces = [c for c in touching[rider] if c.kind == "face" and c.gap < TOUCHING]
+        faces.sort(key=lambda face: -face.area)
+        owners = [body for face in faces for body in face.parts if body not in stack.bodies]
+        if not faces:
+            near = bodies.neighbours(rider, apart_from=strung)
+            owners = [body for body, gap in near.items() if gap == 0]
+        if owners:
+            bodies.join(rider, owners[0], "it stands there without a hole", True)
             standing.add(rider)
     return standing
+
+
+def _is_block(bodies: Bodies, body: str, stack: Stack, own: Sequence[Contact]) -> bool:
+    """Whether it hangs loose on a link's pin, and may be a slider whose guide was not found."""
+    is_held = any(c.gap < (TOUCHING if c.kind == "face" else -TOUCHING) for c in own)
+    is_loose = not is_held and any(fit.gap > 1e-6 for fit in stack.contacts)
+    return is_loose and has_flat_side(bodies.shapes[body], stack.line.axis)
 
 
 def _seat(

@@ -1,10 +1,11 @@
 """The mechanism that geombal notes in its own STEP assemblies, as a comment.
 
-Solids cannot show gears, masses given as numbers, or a frame that was never modelled. A CAD system
-drops the comment when it saves the file, so it never outlives the geometry that it describes.
+Solids cannot show gears, masses given as numbers, or a frame that was never modelled. The comment holds
+a digest of the rest of the file, and is ignored once anything there has changed.
 """
 
 import base64
+import hashlib
 import json
 import re
 from collections import Counter
@@ -25,8 +26,8 @@ if TYPE_CHECKING:
     from geombal.pipeline.proposal import Machine
     from geombal_cad.files import Component
 
-_DATA, _START = b"\nDATA;", b"/* geombal mechanism 1\n"
-_COMMENT = re.compile(re.escape(_START).replace(b"\\\n", rb"\s") + rb"([\w+/=\s]*)\*/")
+_DATA, _START = b"\nDATA;", b"/* geombal mechanism 1"
+_COMMENT = re.compile(re.escape(_START) + rb"([\w+/=\s]*)\*/")
 
 
 def state_mechanism(path: Path, design: "Design", machine: "Machine") -> None:
@@ -35,7 +36,9 @@ def state_mechanism(path: Path, design: "Design", machine: "Machine") -> None:
     mechanism, poses = motion.mechanism, motion.poses(0.0)
     drawn = {part.body for part in machine.parts if part.role == "equivalent"}
     numbers = {b: i for b, i in design.bare_inertias.items() if b not in drawn and i.mass > 0}
+    step = path.read_bytes()
     record = {
+        "digest": _digest(step),
         "poses": {body: poses[body].matrix.tolist() for body in (GROUND, *mechanism.bodies)},
         "parts": Counter(part.body for part in machine.parts),
         "numbers": {b: [i.mass, i.center.tolist(), i.tensor.tolist()] for b, i in numbers.items()},
@@ -50,17 +53,26 @@ def state_mechanism(path: Path, design: "Design", machine: "Machine") -> None:
         "gravity": None if design.gravity is None else design.gravity.tolist(),
         "loads": list(design.file.loads),
     }
-    note = _START + base64.encodebytes(json.dumps(record).encode()) + b"*/"
-    path.write_bytes(path.read_bytes().replace(_DATA, _DATA + b"\n" + note, 1))
+    note = _START + b"\n" + base64.encodebytes(json.dumps(record).encode()) + b"*/"
+    path.write_bytes(step.replace(_DATA, _DATA + b"\n" + note, 1))
 
 
 def stated_linkage(path: Path, parts: Sequence["Component"]) -> Linkage | None:
     """The linkage in the file's note, if it has one that agrees with its `parts`."""
-    found = _COMMENT.search(path.read_bytes())
+    step = path.read_bytes()
+    if not (found := _COMMENT.search(step)):
+        return None
     try:
-        return _linkage(json.loads(base64.b64decode(found[1])), parts) if found else None
+        record = json.loads(base64.b64decode(found[1]))
+        unchanged = record["digest"] == _digest(step[: found.start()] + step[found.end() :])
+        return _linkage(record, parts) if unchanged else None
     except (ValueError, LookupError, TypeError, AttributeError):  # Damaged: the solids must tell.
         return None
+
+
+def _digest(step: bytes) -> str:
+    """Without line ends, which version control may change."""
+    return hashlib.sha256(step.translate(None, b"\r\n")).hexdigest()
 
 
 def _linkage(record: Mapping[str, Any], parts: Sequence["Component"]) -> Linkage | None:

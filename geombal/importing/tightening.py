@@ -164,6 +164,7 @@ class Tightening:
                     body
                     for body in sorted(stack.bodies - bearings - {crank})
                     if not (sure and self._may_be_bearing(body, stack.line, stack.bodies))
+                    and not self._is_free_stand(body, stack.line)
                 ]
                 yield stack.line, [crank] * is_drive + moving
 
@@ -180,13 +181,20 @@ class Tightening:
         ):
             return True
 
-        def fits(name: str) -> list[int]:
-            return [o.play for o in self._own[name] if o.turns and in_line(o.contacts[0], line)]
+        jointed = sum(one.type is not None for one in self._own[crank])
+        is_pulley = crank in shaft and len(self._fits(crank, line)) == jointed
+        return not is_pulley and min(self._fits(body, line)) >= max(self._fits(ground, line))
 
-        is_pulley = crank in shaft and len(fits(crank)) == sum(
-            one.type is not None for one in self._own[crank]
-        )
-        return not is_pulley and min(fits(body)) >= max(fits(ground))
+    def _is_free_stand(self, body: str, line: Contact) -> bool:
+        """Whether a body touches only a shaft, as the ground does: it may be a second bearing."""
+        ground = self._drive.bodies[0]
+        if sum(one.type is not None or one.kind == "face" for one in self._own[body]) > 1:
+            return False
+        [play] = self._fits(body, line) or [0]
+        return self._bodies.is_like(body, ground) or (play > 0 and play in self._fits(ground, line))
+
+    def _fits(self, body: str, line: Contact) -> list[int]:
+        return [o.play for o in self._own[body] if o.turns and in_line(o.contacts[0], line)]
 
 
 def _as(type: JointType, connections: Iterable[Connection], guess: str = "") -> Changes:

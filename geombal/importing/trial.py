@@ -8,6 +8,7 @@ import networkx as nx
 import numpy as np
 
 from geombal.importing.connections import Connection
+from geombal.importing.lines import parallel
 from geombal_cad.joints import clusters
 from geombal_solver.kinematics import assemble, solve_motion
 from geombal_solver.kinematics.diagnosis import is_regular
@@ -59,8 +60,14 @@ def harmless(
         if own := sorted(order.keys() & branch, key=order.__getitem__):
             if turned := _turn(drive, branch.values()):
                 _tighten(drive, branch, turned, [(one, changes[one]) for one in own])
+            else:  # Jammed already. Pins are still best written as plain pins.
+                branch.update((o, changes[o]) for o in own if _is_plain_pin(changes[o], drive))
             refused.update(one for one in own if branch[one] is one)
     return [one for one in changes if one not in refused]
+
+
+def _is_plain_pin(joint: Connection, drive: Connection) -> bool:
+    return joint.type == "revolute" and parallel(joint.axis, drive.axis)
 
 
 def _tighten(

@@ -1,6 +1,7 @@
 """The cylinders, spheres and planes of a part. Lengths are in metres, in the assembly's frame."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -13,6 +14,7 @@ from OCP.BRepGProp import BRepGProp_Face
 from OCP.BRepMesh import BRepMesh_IncrementalMesh
 from OCP.gp import gp_Cylinder, gp_Pln, gp_Pnt, gp_Sphere, gp_Vec
 from OCP.ShapeAnalysis import ShapeAnalysis_CanonicalRecognition
+from OCP.Standard import Standard_NullObject
 
 from geombal_cad.joints.nearness import clusters
 from geombal_cad.part import MM
@@ -86,14 +88,14 @@ class Flat:
     def outline(self) -> shapely.Geometry:
         """The face in the xy of its frame."""
         face = self.face.copy()
-        BRepMesh_IncrementalMesh(face.wrapped, 0.02, False, 0.5)
+        BRepMesh_IncrementalMesh(face.wrapped, 0.02, False, 0.7)
         # The coarse tolerance here keeps the mesh just made.
-        vertices, triangles = face.tessellate(1e6, 1.0)
-        if not triangles:
+        vertices, corners = face.tessellate(1e6, 1.0)
+        if not corners:
             return shapely.Polygon()
-        points = np.array([vertex.toTuple() for vertex in vertices]) / MM
-        flat = points @ self.frame.rotation[:, :2]
-        return shapely.union_all(shapely.polygons(flat[np.array(triangles)]))
+        points = np.array([vertex.wrapped.Coord() for vertex in vertices]) / MM
+        triangles = shapely.polygons((points @ self.frame.rotation[:, :2])[np.array(corners)])
+        return shapely.union_all(triangles[shapely.area(triangles) > 0])
 
 
 @dataclass
@@ -142,6 +144,12 @@ class Features:
         )
 
 
+def has_flat_side(shape: cq.Shape, axis: Array) -> bool:
+    """Whether a plane face runs along the unit `axis`, as none of a turned part's does."""
+    planes = (plane for plane in map(_surface, shape.Faces()) if isinstance(plane, gp_Pln))
+    return any(abs(axis @ plane.Axis().Direction().Coord()) < PARALLEL for plane in planes)
+
+
 def _surface(face: cq.Face) -> Any:
     """The plane, cylinder or sphere of a face, even where it is stored as a spline."""
     kind = face.geomType()
@@ -154,8 +162,9 @@ def _surface(face: cq.Face) -> Any:
             ("Sphere", gp_Sphere()),
         ):
             test = getattr(ShapeAnalysis_CanonicalRecognition(face.wrapped), f"Is{name}")
-            if test(1e-3, surface):
-                return surface
+            with suppress(Standard_NullObject):  # Its way to say no, for some surfaces.
+                if test(1e-3, surface):
+                    return surface
     return None
 
 
