@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from geombal_cad.materials import Material, stated_material
+from geombal_cad.part import MM
 from geombal_solver.arrays import Array
 from geombal_solver.errors import InputError, suggest
 from geombal_solver.inertia import Inertia
@@ -14,6 +15,9 @@ from geombal_solver.pose import Pose
 
 if TYPE_CHECKING:
     import cadquery as cq
+
+#: A part's length is seldom outside this range [mm].
+_USUAL = (5.0, 5000.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,3 +104,18 @@ def placed_box(box: Array, pose: Pose) -> Array:
     center = pose.apply(box.mean(axis=0))
     half = np.abs(pose.rotation) @ (box[1] - box[0]) / 2
     return np.array([center - half, center + half])
+
+
+def assumed_unit_note(box: Array, given: bool) -> list[str]:
+    """For a file that states no unit: the size that results, and a warning if that is odd."""
+    sides = np.ptp(box, axis=0) * MM
+    size = " × ".join(f"{side:.4g}" for side in sides) + " mm"
+    if _USUAL[0] <= sides.max() <= _USUAL[1]:
+        return [f"it states no unit, so mm is assumed: it measures {size}."] * (not given)
+    likely = (
+        'may be in metres ("m") or inches ("in")' if sides.max() < _USUAL[0] else "may be finer"
+    )
+    return [
+        f"warning: in {'the unit given' if given else 'the assumed mm'} it measures {size}, which "
+        f"is implausible for a part. Its unit {likely}: give it with --unit, or unit in a design."
+    ]

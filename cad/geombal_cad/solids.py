@@ -89,7 +89,7 @@ def _sewn(faces: Sequence[cq.Face]) -> tuple[list[cq.Solid], int]:
         open_faces = len(whole.Faces()) - sum(len(shell.Faces()) for shell in closed)
         if not open_faces:
             break
-    return _nested(closed), open_faces
+    return nested_solids(closed), open_faces
 
 
 def _shell_of(face: cq.Face) -> cq.Shell:
@@ -99,7 +99,7 @@ def _shell_of(face: cq.Face) -> cq.Shell:
     return cq.Shell(shell)
 
 
-def _nested(shells: Sequence[cq.Shell]) -> list[cq.Solid]:
+def nested_solids(shells: Sequence[cq.Shell]) -> list[cq.Solid]:
     """Solids from closed shells: one that lies in another's material is a void."""
     volumes = {shell: enclosed(shell).mass for shell in shells}
     groups: list[list[Any]] = []

@@ -67,7 +67,7 @@ def _read(file: Path, suffix: str, unit: str | None, _: object) -> Contents:
     elif suffix in _SOLIDS:
         from geombal_cad.mass.solid_pieces import file_contents
 
-        contents = file_contents(file, scale if scale and suffix in _UNITLESS else 1.0)
+        contents = file_contents(file, scale)
     else:
         from geombal.mass.numbers import number_contents
 

@@ -14,10 +14,15 @@ from geombal_cad.pieces import Contents
 from geombal_solver.errors import InputError
 
 
-def open_script(path: Path) -> Contents:
+def open_script(path: Path, allowed: bool) -> Contents:
     """What the script passes to `show_object`, or else leaves in `result`. This runs its code."""
     file = existing_file(path)
     with naming(file):
+        if not allowed:
+            raise InputError(
+                "this is a script, and reading it runs its code. If you trust it, "
+                "add --run-scripts (run_scripts=True in Python)."
+            )
         # It may import the modules beside it, and a change to one of those counts too.
         stamps = tuple(stamp(each) for each in (file, *sorted(file.parent.glob("*.py"))))
         return _run(file.resolve(), stamps)

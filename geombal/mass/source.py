@@ -60,14 +60,7 @@ def _open(source: "FileSource", path: Path | None, run_scripts: bool) -> Content
         if isinstance(source.object, str):
             raise InputError("object takes a shape, in Python. Name a file or a script instead.")
         return open_shape(source.object)
-    if source.file:
-        return open_file(path, source.unit)
-    if not run_scripts:
-        raise InputError(
-            f"{source.script} is a script, and running it runs its code. If you trust it, "
-            "add --run-scripts (run_scripts=True in Python)."
-        )
-    return open_script(path)
+    return open_file(path, source.unit) if source.file else open_script(path, run_scripts)
 
 
 def _parts(one: Weighed, name: str, body: str) -> list[Part]:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from geombal.design.units import Units
 from geombal.mass.contents import naming
 from geombal_cad.materials import Material
 from geombal_cad.pieces import Contents, Matter, Piece
@@ -48,7 +49,22 @@ def weigh(
             overruled.append(f"{piece.density:.5g}")
         notes += [f"{label}: {note}" if label else note for note in matter.notes]
         weighed.append(Weighed(piece, matter, material))
+    if len(pieces) > 1:
+        from geombal_cad.mass.overlaps import overlap_notes
+
+        notes += overlap_notes(pieces)
     if overruled:
         listed = ", ".join(list(dict.fromkeys(overruled))[:5])
         notes.append(f"the material that was given replaces its own density ({listed} kg/m³).")
     return weighed, list(dict.fromkeys(notes))
+
+
+def weighed_scale(computed: float, weighed: float, units: Units) -> float:
+    """What takes a `computed` mass to the `weighed` one [kg], unless a unit must be wrong."""
+    # Any two metals are within this factor; a wrong unit of length or mass is not.
+    if not weighed / 50 < computed < weighed * 50:
+        raise InputError(
+            f"the solids come to {units.format(computed, 'mass')}, far from the "
+            f"{units.format(weighed, 'mass')} weighed. Check the units and the material."
+        )
+    return weighed / computed

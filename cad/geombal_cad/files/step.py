@@ -1,5 +1,6 @@
 """Reads the parts of a STEP file, with their names, places and densities."""
 
+import io
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -19,7 +20,7 @@ from OCP.XCAFDoc import XCAFDoc_ShapeTool
 from geombal_cad.files.components import Component, numbered
 from geombal_cad.files.kernel import new_document, translating
 from geombal_cad.files.step_materials import TAG, Stated, entities, tag_materials
-from geombal_cad.files.step_text import check_step_text
+from geombal_cad.files.step_text import checked_step_text
 from geombal_cad.limits import MAX_COMPONENTS, check_components
 from geombal_cad.materials import believed_density
 from geombal_cad.shapes import pose_of
@@ -32,13 +33,16 @@ _UNNAMED = re.compile(r"|NAUO\d*|=>.*|Open CASCADE STEP translator.*|SOLID|COMPO
 
 def read_step(path: Path) -> tuple[list[Component], list[str]]:
     """Every placed part, with whatever it holds, and notes on the file."""
-    check_step_text(path)
+    text = checked_step_text(path)
     with translating():
         reader = STEPCAFControl_Reader()
         for mode in ("Color", "Layer", "GDT", "Mat", "View", "Props", "SHUO"):
             getattr(reader, f"Set{mode}Mode")(False)
         document, tool = new_document()
-        if reader.ReadFile(str(path)) != IFSelect_RetDone:
+        done = (
+            reader.ReadStream(str(path), io.BytesIO(text)) if text else reader.ReadFile(str(path))
+        )
+        if done != IFSelect_RetDone:
             raise InputError("this is not a whole STEP file. Export it again.")
         model = reader.Reader().StepModel()
         tree = _Tree(tag_materials(model))

@@ -5,6 +5,7 @@ from pathlib import Path, PureWindowsPath
 
 import numpy as np
 
+from geombal_cad.encodings import as_utf8
 from geombal_cad.limits import check_components
 from geombal_solver.errors import InputError
 
@@ -14,9 +15,13 @@ _OTHER_FILE = re.compile(
 )
 
 
-def check_step_text(path: Path) -> None:
-    """Refuse a file that is cut short, or refers to entities or files that are not there."""
-    data = path.read_bytes()
+def checked_step_text(path: Path) -> bytes | None:
+    """Refuse a file that is cut short, or refers to entities or files that are not there.
+
+    If it is not in plain UTF-8, which is all that the kernel reads, its text is returned in that.
+    """
+    saved = path.read_bytes()
+    data = as_utf8(saved)
     if b"ISO-10303-21" not in data[:4096].upper():
         raise InputError("this is not a STEP file: it does not start with ISO-10303-21.")
     if b"END-ISO-10303-21" not in data:
@@ -24,6 +29,7 @@ def check_step_text(path: Path) -> None:
     check_components(data.count(b"NEXT_ASSEMBLY_USAGE_OCCURRENCE"))
     _require_other_files(path, data)
     _require_entities(_STRING_OR_COMMENT.sub(b"", data).translate(None, b" \t\r\n"))
+    return None if data == saved else data
 
 
 def _require_other_files(path: Path, data: bytes) -> None:

@@ -12,18 +12,20 @@ from geombal_cad.files.reading import read_model, solid_components
 from geombal_cad.mass.cross_check import measure
 from geombal_cad.mass.integration import solid_inertia
 from geombal_cad.part import MM
-from geombal_cad.pieces import Contents, Matter, Piece
+from geombal_cad.pieces import Contents, Matter, Piece, assumed_unit_note
 from geombal_cad.shapes import as_shape
 from geombal_cad.solids import bounds, outward, united
 from geombal_solver.errors import InputError
 from geombal_solver.pose import Pose
 
 
-def file_contents(path: Path, scale: float = 1.0) -> Contents:
+def file_contents(path: Path, scale: float | None = None) -> Contents:
     """The parts of a STEP, BREP or IGES file. `scale` is the millimetres in a BREP's unit."""
     components, notes = read_model(path)
-    if scale != 1:
-        components = [replace(one, shape=one.shape.scale(scale)) for one in components]
+    if path.suffix.lower() in (".brep", ".brp"):
+        shape = components[0].shape.scale(scale) if scale else components[0].shape
+        components = [replace(components[0], shape=shape)]
+        notes += assumed_unit_note(bounds(shape) / MM, scale is not None)
     return _contents(components, notes)
 
 

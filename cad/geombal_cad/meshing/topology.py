@@ -1,6 +1,9 @@
 """Array kernels on triangles. `faces` (f, 3) index `vertices` (v, 3)."""
 
+from itertools import pairwise
+
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
@@ -16,13 +19,31 @@ def groups(count: int, first: Indices, second: Indices) -> Indices:
 
 def merged(vertices: Array, faces: Indices) -> tuple[Array, Indices]:
     """The mesh with equal vertices made one, and without the triangles that this collapses."""
-    order = np.lexsort(vertices.T)
+    # One sort by a hash of the coordinates is several times quicker than a sort by all three.
+    keys = np.zeros(len(vertices), np.uint64)
+    for column in vertices.T:
+        keys ^= (column.astype(float) + 0.0).view(np.uint64)
+        for multiplier in (0xBF58476D1CE4E5B9, 0x94D049BB133111EB):
+            keys ^= keys >> np.uint64(31)
+            keys *= np.uint64(multiplier)
+    order = np.argsort(keys)
+    del keys
     ranked = vertices[order]
     new = np.ones(len(order), bool)
     new[1:] = (ranked[1:] != ranked[:-1]).any(axis=1)
+    del ranked
+    # The vertices keep the file's order, in which neighbours lie near each other in memory.
+    firsts = np.minimum.reduceat(order, np.flatnonzero(new)) if len(order) else order
     index = np.empty(len(order), np.int64)
-    index[order] = np.cumsum(new) - 1
-    return ranked[new], _proper(index[faces])
+    index[order] = firsts[np.cumsum(new) - 1]
+    return compacted(vertices, _proper(index[faces]))
+
+
+def compacted(vertices: Array, faces: Indices) -> tuple[Array, Indices]:
+    """The mesh without the vertices that no face uses."""
+    used = np.zeros(len(vertices), bool)
+    used[faces] = True
+    return vertices[used], (np.cumsum(used) - 1)[faces]
 
 
 def welded(vertices: Array, faces: Indices, gap: float) -> Indices:
@@ -36,6 +57,26 @@ def welded(vertices: Array, faces: Indices, gap: float) -> Indices:
     return _proper(index[faces])
 
 
+def stitched(vertices: Array, faces: Indices, gap: float) -> Indices:
+    """`faces`, and flat triangles that join each open edge to the vertices within `gap` of it."""
+    edges = open_edges(faces)
+    loose = np.unique(edges)
+    if not len(loose):
+        return faces
+    starts, spans = vertices[edges[:, 0]], vertices[edges[:, 1]] - vertices[edges[:, 0]]
+    tree, lengths = KDTree(vertices[loose]), np.linalg.norm(spans, axis=1)
+    added = []
+    for (first, last), start, span, length in zip(edges, starts, spans, lengths, strict=True):
+        near = loose[tree.query_ball_point(start + span / 2, length / 2)]
+        offsets = vertices[near] - start
+        along = offsets @ span / length**2
+        on = np.linalg.norm(offsets - np.outer(along, span), axis=1) < gap
+        on &= (near != first) & (near != last)
+        chain = [first, *near[on][np.argsort(along[on])]]
+        added += [(last, *pair) for pair in pairwise(chain)]
+    return np.concatenate([faces, np.array(added, np.int64).reshape(-1, 3)])
+
+
 def _proper(faces: Indices) -> Indices:
     a, b, c = faces.T
     return faces[(a != b) & (b != c) & (c != a)]
@@ -46,6 +87,17 @@ def edge_keys(faces: Indices) -> tuple[Indices, Indices]:
     starts, ends = faces.ravel(), faces[:, [1, 2, 0]].ravel()
     keys = np.minimum(starts, ends) << 32 | np.maximum(starts, ends)
     return keys, np.where(starts < ends, np.int8(1), np.int8(-1))
+
+
+def neighbours(faces: Indices) -> tuple[Indices, Indices, NDArray[np.bool_]]:
+    """The pairs of faces that alone share an edge, and whether each pair agrees in its sense."""
+    keys, directions = edge_keys(faces)
+    order = np.argsort(keys)
+    keys = keys[order]
+    same = np.concatenate([[False], keys[1:] == keys[:-1], [False]])
+    pairs = np.flatnonzero(same[1:-1] & ~same[:-2] & ~same[2:])
+    first, second = order[pairs], order[pairs + 1]
+    return first // 3, second // 3, directions[first] != directions[second]
 
 
 def open_edges(faces: Indices) -> Indices:

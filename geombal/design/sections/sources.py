@@ -8,7 +8,6 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from pydantic.json_schema import SkipJsonSchema
 
 from geombal.design.fields import Angle, Direction, KeyedError, MaterialName, Point, Section
-from geombal.mass.contents import length_unit
 from geombal_cad.part import Part
 from geombal_solver.inertia import Inertia
 from geombal_solver.pose import Pose
@@ -25,6 +24,8 @@ def _listed(value: Any) -> Any:
 
 
 def _unit(text: str) -> str:
+    from geombal.mass.contents import length_unit
+
     length_unit(text)
     return text
 

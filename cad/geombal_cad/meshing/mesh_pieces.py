@@ -1,0 +1,43 @@
+"""The mass properties of a mesh file."""
+
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+import trimesh
+
+from geombal_cad.meshing import topology
+from geombal_cad.meshing.loading import load_triangles
+from geombal_cad.meshing.mending import mended
+from geombal_cad.meshing.shells import untangled
+from geombal_cad.meshing.weighing import mesh_inertia
+from geombal_cad.part import MM
+from geombal_cad.pieces import Contents, Matter, Piece, assumed_unit_note
+from geombal_solver.errors import InputError
+
+if TYPE_CHECKING:
+    import cadquery as cq
+
+
+def mesh_contents(path: Path, scale: float | None) -> Contents:
+    """The file as one piece. `scale` is the millimetres in its unit, if that is known."""
+    vertices, faces, stated = load_triangles(path)
+    vertices, faces = topology.merged(vertices, faces)
+    if not len(faces):
+        raise InputError("its triangles have no area. Export it again.")
+    vertices = vertices.astype(float) * (stated or scale or 1.0)
+    box = np.array([vertices.min(axis=0), vertices.max(axis=0)]) / MM
+    notes = [] if stated else assumed_unit_note(box, scale is not None)
+    vertices, faces, mends = mended(vertices, faces)
+    vertices, faces, unions = untangled(vertices, faces)
+    inertia = mesh_inertia(trimesh.Trimesh(vertices, faces, process=False))
+
+    @cache
+    def solids() -> "list[cq.Solid]":
+        from geombal_cad.meshing.faceting import faceted_solids
+
+        return faceted_solids(vertices, faces)
+
+    matter = Matter(inertia, inertia.mass, box, solids, notes=(*notes, *mends, *unions))
+    return Contents((Piece(path.stem, lambda: matter),))
