@@ -63,15 +63,11 @@ def _key(body: str) -> str:
 def _scaled(
     design: "Design", body: str, parts: list[Part], unseen: Inertia, weighed: float
 ) -> tuple[list[Part], Inertia]:
+    from geombal.mass.weighing import weighed_scale
+
     computed = unseen.mass + sum(part.inertia.mass for part in parts)
     with design.blaming(f"{_key(body)}.weighed_mass"):
-        # Any two metals are within this factor; a wrong unit of length or mass is not.
-        if not weighed / 50 < computed < weighed * 50:
-            raise InputError(
-                f"the solids come to {design.units.format(computed, 'mass')}, far from the "
-                f"{design.units.format(weighed, 'mass')} weighed. Check the units and the material."
-            )
-    scale = weighed / computed
+        scale = weighed_scale(computed, weighed, design.units)
     return [
         replace(part, material=replace(part.material, density=part.material.density * scale))
         for part in parts

@@ -95,7 +95,7 @@ def verify_files(design: Design, record: Mapping[str, Any], folder: Path) -> Ver
         following = cam.follow(design, parts, record)
         load_map = load_map_of(design, following.assembly, applied=following.applied)
         record, notes = merged(record, following.details), [*notes, *following.notes]
-    machine = Machine(load_map, _inertias(bodies, parts), parts)
+    machine = Machine(load_map, body_inertias(bodies, parts), parts)
     loads = load_map.loads(machine.inertias)
     checks = [soundness, _plan_check(loads, unbalanced, record["after"], bool(design.file.cam))]
     if record["weighted"]:
@@ -121,7 +121,8 @@ def verify_files(design: Design, record: Mapping[str, Any], folder: Path) -> Ver
     return Verification(design, loads, parts, tuple(checks), {**record, **outcome})
 
 
-def _inertias(bodies: Mapping[str, Any], parts: tuple[Part, ...]) -> dict[str, Inertia]:
+def body_inertias(bodies: Mapping[str, Any], parts: tuple[Part, ...]) -> dict[str, Inertia]:
+    """Each moving body's inertia, from a result's `bodies` and the `parts` that were read."""
     replaced = {part.body for part in parts if part.role == "equivalent"}
     inertias = {b: recorded_inertia(v["numbers"]) for b, v in bodies.items() if b not in replaced}
     for part in parts:
