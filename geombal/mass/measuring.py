@@ -119,8 +119,7 @@ def body_properties(source: "Design | Balance | str | os.PathLike[str]") -> Body
 
 
 def _exported(folder: Path) -> BodyProperties:
-    from geombal.pipeline.verification import _inertias as body_inertias
-    from geombal.pipeline.verification import verify
+    from geombal.pipeline.verification import body_inertias, verify
 
     found = verify(folder)
     inertias = body_inertias(found.record["bodies"], found.parts)

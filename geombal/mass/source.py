@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from geombal.mass.contents import naming, open_file, open_shape
-from geombal.mass.scripts import open_script
+from geombal.mass.scripts import open_script, script_number
 from geombal.mass.weighing import Weighed, weigh
 from geombal_cad.part import Part
 from geombal_cad.pieces import Contents
@@ -59,8 +59,15 @@ def _open(source: "FileSource", path: Path | None, run_scripts: bool) -> Content
     if path is None:
         if isinstance(source.object, str):
             raise InputError("object takes a shape, in Python. Name a file or a script instead.")
+        if callable(source.object) and not hasattr(source.object, "wrapped"):
+            values = {name: script_number(value) for name, value in source.parameters.items()}
+            return open_shape(source.object(**values))
+        if source.parameters:
+            raise InputError("a shape has no parameters. Give the function that makes it.")
         return open_shape(source.object)
-    return open_file(path, source.unit) if source.file else open_script(path, run_scripts)
+    if source.file:
+        return open_file(path, source.unit)
+    return open_script(path, run_scripts, source.parameters)
 
 
 def _parts(one: Weighed, name: str, body: str) -> list[Part]:

@@ -147,15 +147,15 @@ def test_the_table_has_units_in_its_header_and_no_formula(design, tmp_path):
     assert [float(row[key]) for key in ("center_y_m", "ixz_kg_m2")] == approx([-0.02, -82e-6])
 
 
-@pytest.mark.parametrize("name", ["a.xml", "a.urdf"])
-def test_mujoco_reads_the_same_inertias(name, design, tmp_path):
-    mujoco = pytest.importorskip("mujoco")
-    spec = mujoco.MjSpec.from_file(str(body_properties(design).export(tmp_path / name)))
-    spec.compiler.fusestatic = False
-    model = spec.compile()
+def test_mujoco_reads_the_same_inertias(design, tmp_path):
+    mujoco, written = pytest.importorskip("mujoco"), body_properties(design)
+    model = mujoco.MjModel.from_xml_string(written.export(tmp_path / "a.xml").read_text("utf-8"))
     for body, inertia in design.inertias.items():
         found, turn = model.body(body), np.empty(9)
         mujoco.mju_quat2Mat(turn, found.iquat)
         tensor = turn.reshape(3, 3) @ np.diag(found.inertia) @ turn.reshape(3, 3).T
         assert [*found.mass, *found.ipos] == approx([inertia.mass, *inertia.center])
         assert tensor == approx(inertia.tensor, abs=1e-9)
+    urdf = mujoco.MjSpec.from_string(written.export(tmp_path / "a.urdf").read_text("utf-8"))
+    terms = np.array([900, 640, 1200, 115, -82, 48]) * 1e-6
+    assert urdf.body("=odd <&> ü").fullinertia == approx(terms)

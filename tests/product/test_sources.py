@@ -146,3 +146,22 @@ def test_a_mesh_too_intricate_for_a_solid_keeps_its_mass_and_says_so(tmp_path, m
     design = rotor(tmp_path, {"file": "a.ply", "unit": "mm"}, material="steel")
     assert (design.parts, design.inertias["arm"].mass) == ((), approx(ball.volume * 7850e-9))
     assert "Clearance to it is not checked" in design.notes[0]
+
+
+def test_a_script_or_a_function_takes_the_designs_parameters(tmp_path):
+    (tmp_path / "a.py").write_text(
+        "import cadquery as cq\nwidth, count = 1.0, 1\n"
+        "result = cq.Workplane().rarray(50, 1, count, 1).box(width, 10, 10)\n"
+    )
+
+    def row(width, count):
+        return cq.Workplane().rarray(50, 1, count, 1).box(width, 10, 10)
+
+    for source in ({"script": "a.py"}, {"object": row}):
+        data = rotor(tmp_path, source, material="steel").data | {"parameters": {"web": "1 in"}}
+        data["bodies"]["arm"]["solids"][0]["parameters"] = {"width": "web", "count": 3}
+        design = geombal.Design.from_dict(data, tmp_path, run_scripts=True)
+        masses = [each.inertias["arm"].mass for each in (design, design.with_parameters(web=12.5))]
+        assert masses == approx(np.array([25.4, 12.5]) * 300 * 7850e-9)
+    with pytest.raises(geombal.InputError, match="Did you mean 'width'"):
+        _ = rotor(tmp_path, {"script": "a.py", "parameters": {"widht": 3}}, run_scripts=True).parts

@@ -16,13 +16,11 @@ from geombal_solver.arrays import Array, Indices
 
 #: A solid may have this many triangles, which lie this close to the mesh [mm].
 MAX_FACETS, TOLERANCE = 5000, 0.05
-#: Thinning a larger mesh takes long, and seldom leaves few enough.
-_MAX_THINNED = 500_000
 
 
 def faceted_solids(vertices: Array, faces: Indices) -> list[cq.Solid]:
     """Valid solids within `TOLERANCE` of a closed mesh [mm]; none if it is too intricate."""
-    if len(faces) > _MAX_THINNED or (whole := as_manifold(vertices, faces)).is_empty():
+    if (whole := as_manifold(vertices, faces)).is_empty():
         return []
     for tolerance in (TOLERANCE / 250, TOLERANCE / 5, TOLERANCE):
         thinned = whole.as_original().simplify(tolerance)

@@ -1,6 +1,6 @@
 """The mass properties of a mesh file."""
 
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -14,10 +14,14 @@ from geombal_cad.meshing.shells import untangled
 from geombal_cad.meshing.weighing import mesh_inertia
 from geombal_cad.part import MM
 from geombal_cad.pieces import Contents, Matter, Piece, assumed_unit_note
+from geombal_solver.arrays import Array, Indices
 from geombal_solver.errors import InputError
 
 if TYPE_CHECKING:
     import cadquery as cq
+
+#: Thinning a larger mesh to a solid takes long, and seldom leaves few enough faces.
+_MAX_THINNED = 500_000
 
 
 def mesh_contents(path: Path, scale: float | None) -> Contents:
@@ -32,12 +36,12 @@ def mesh_contents(path: Path, scale: float | None) -> Contents:
     vertices, faces, mends = mended(vertices, faces)
     vertices, faces, unions = untangled(vertices, faces)
     inertia = mesh_inertia(trimesh.Trimesh(vertices, faces, process=False))
-
-    @cache
-    def solids() -> "list[cq.Solid]":
-        from geombal_cad.meshing.faceting import faceted_solids
-
-        return faceted_solids(vertices, faces)
-
+    solids = cache(partial(_solids, vertices, faces)) if len(faces) <= _MAX_THINNED else list
     matter = Matter(inertia, inertia.mass, box, solids, notes=(*notes, *mends, *unions))
     return Contents((Piece(path.stem, lambda: matter),))
+
+
+def _solids(vertices: Array, faces: Indices) -> "list[cq.Solid]":
+    from geombal_cad.meshing.faceting import faceted_solids
+
+    return faceted_solids(vertices, faces)

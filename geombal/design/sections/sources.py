@@ -4,10 +4,18 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, model_validator
 from pydantic.json_schema import SkipJsonSchema
 
-from geombal.design.fields import Angle, Direction, KeyedError, MaterialName, Point, Section
+from geombal.design.fields import (
+    Angle,
+    Direction,
+    KeyedError,
+    MaterialName,
+    Point,
+    Section,
+    scope_of,
+)
 from geombal_cad.part import Part
 from geombal_solver.inertia import Inertia
 from geombal_solver.pose import Pose
@@ -30,6 +38,13 @@ def _unit(text: str) -> str:
     return text
 
 
+def _argument(value: object, info: ValidationInfo) -> float:
+    return scope_of(info).quantity(value).value
+
+
+_Argument = Annotated[float, BeforeValidator(_argument, json_schema_input_type=float | str)]
+
+
 class Rotation(Section):
     """A turn about an axis through the origin, by the right-hand rule."""
 
@@ -46,7 +61,13 @@ class FileSource(Section):
     script: str | None = Field(
         None, min_length=1, description="A CadQuery script. It runs only with --run-scripts."
     )
-    object: SkipJsonSchema[Any] = Field(None, description="A shape or an assembly, in Python.")
+    object: SkipJsonSchema[Any] = Field(
+        None, description="In Python: a shape, or a function for one."
+    )
+    parameters: dict[str, _Argument] = Field(
+        default_factory=dict,
+        description="The script's variables, in the design's units.",
+    )
     part: Annotated[
         tuple[str, ...] | None, BeforeValidator(_listed, json_schema_input_type=str | list[str])
     ] = Field(None, min_length=1, description="The parts or sub-assemblies to take. Default: all.")
@@ -70,6 +91,8 @@ class FileSource(Section):
             raise KeyedError(f"this has a {given[0]} too. Give each its own entry.", given[1])
         if self.unit and not self.file:
             raise KeyedError("shapes are in millimetres. Only a file takes a unit.", "unit")
+        if self.parameters and self.file:
+            raise KeyedError("only a script or a function takes these.", "parameters")
         return self
 
     @property
