@@ -24,6 +24,8 @@ from geombal_solver.kinematics import Motion
 _GAUGES = (1.0, 1.2, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 6.0, 8.0, 10.0)
 #: A second plate, or a weight that the force does not need, must lower the moment by this share.
 _WORTHWHILE = 0.01
+#: A piece's plane and thickness [m], and about what its values will be.
+_Slab = tuple[float, float, Array]
 
 
 class Layout:
@@ -76,17 +78,17 @@ class Layout:
         for name in sorted(drafts, key=is_movable):
             table, group = self._tables[name], drafts[name]
             if table.planes is None:
-                values = self._without_idle_couple(group[0], estimates)
-                placed = self._placed(group[0], values)
+                place = self._placed_cylinder if table.shape == "cylinder" else self._placed_plates
+                placed = place(group[0], self._without_idle_couple(group[0], estimates))
             else:
-                unbalances = [estimates[draft][:2] for draft in group]
-                thickness = self._thickness(group[0].stock, unbalances)
+                values = [estimates[draft] for draft in group]
+                thickness = self._thickness(group[0].stock, values)
                 if len(group) == 2 and not group[0].stock.thickness:
                     thickness = min(thickness, abs(table.planes[1] - table.planes[0]))
-                placed = [(z, thickness, u) for z, u in zip(table.planes, unbalances, strict=True)]
+                placed = [(z, thickness, own) for z, own in zip(table.planes, values, strict=True)]
             pieces[name] = self._pieces(group[0].seat, table, [entry[:2] for entry in placed])
-            for piece, (_, _, unbalance) in zip(pieces[name], placed, strict=True):
-                self._room.take(piece.seat, piece.stock.formed(unbalance))
+            for piece, (_, _, own) in zip(pieces[name], placed, strict=True):
+                self._room.take(piece.seat, piece.form(own))
         return [piece for name in drafts for piece in pieces[name]]
 
     def _drafts(self, name: str, table: ExactWeight) -> list[Draft]:
@@ -155,36 +157,46 @@ class Layout:
             estimates[draft] = plain
         return estimates[draft]
 
-    def _placed(self, draft: Draft, values: Array) -> list[tuple[float, float, Array]]:
-        """Each plate's plane, thickness and unbalance, for a weight that states no planes."""
-        stock, unbalance = draft.stock, values[:2]
-        couple = draft.lever * values[2:] if draft.lever and not stock.max_slope else np.zeros(2)
+    def _placed_plates(self, draft: Draft, values: Array) -> list[_Slab]:
+        """One plate at the pivot if that is free and no couple is wanted; otherwise two."""
+        seat, stock, unbalance = draft.seat, draft.stock, values[:2]
+        couple = draft.lever * values[2:] if draft.lever else np.zeros(2)
         one = replace(stock, thickness=self._thickness(stock, [unbalance]))
-        if not couple.any() and self._room.is_free(draft.seat, one.formed(unbalance)):
+        if self._is_pinned(seat) or (
+            not couple.any() and self._room.is_free(seat, one.formed(unbalance))
+        ):
             return [(stock.plane, one.thickness, unbalance)]
-        if self._is_pinned(draft.seat):
-            return [(stock.plane, one.thickness, unbalance)]
-        count = 1 if stock.max_slope else 2
-        shares = [unbalance / count + sign * couple / self._size for sign in (1, -1)]
-        largest = 0.0
+        shares = [unbalance / 2 + sign * couple / self._size for sign in (1, -1)]
+        allowed = 0.0
+        # The plates' size decides which planes are free, and the planes decide their size.
         for _ in range(4):
-            largest = 1.2 * max(largest, *(math.hypot(*share) for share in shares))
-            sized = replace(stock, thickness=self._thickness(stock, [np.array([largest / 1.2, 0])]))
-            form = sized.formed(np.array([largest, 0.0]))
-            planes, shares = self._room.best_planes(draft.seat, form, unbalance, couple, count)
-            if max(math.hypot(*share) for share in shares) <= largest:
+            sized = replace(stock, thickness=self._thickness(stock, shares))
+            allowed = 1.2 * max(allowed, *(math.hypot(*share) for share in shares))
+            form = sized.formed(np.array([allowed, 0.0]))
+            planes, shares = self._room.best_pair(seat, form, unbalance, couple)
+            if max(math.hypot(*share) for share in shares) <= allowed:
                 break
         return [(z, sized.thickness, share) for z, share in zip(planes, shares, strict=True)]
+
+    def _placed_cylinder(self, draft: Draft, values: Array) -> list[_Slab]:
+        """At the pivot if it fits there; otherwise where it fits with its steepest faces."""
+        sized = replace(draft.stock, thickness=self._thickness(draft.stock, [values]))
+        form, plane = sized.formed(values[:2], draft.lever * values[2:]), sized.plane
+        if not (self._is_pinned(draft.seat) or self._room.is_free(draft.seat, form)):
+            plane = self._room.best_plane(draft.seat, replace(form, slope=(sized.max_slope, 0.0)))
+            shift = (plane - sized.plane) / draft.lever
+            values = np.concatenate([values[:2], values[2:] - shift * values[:2]])
+        return [(plane, sized.thickness, values)]
 
     def _is_pinned(self, seat: Seat) -> bool:
         """Whether the weight must stay in its pivot's plane, because its body tilts."""
         bodies = {table.body or name for name, table in self._tables.items()} - {seat.body}
         return not self._balance.force.can_shift(sorted(bodies), seat.body, seat.frame.axis)
 
-    def _thickness(self, stock: Stock, unbalances: Sequence[Array]) -> float:
+    def _thickness(self, stock: Stock, values: Sequence[Array]) -> float:
         if stock.thickness:
             return stock.thickness
-        wanted = max(MM * natural_thickness(stock, max(math.hypot(*u) for u in unbalances)), 1.0)
+        wanted = max(MM * natural_thickness(stock, max(math.hypot(*v[:2]) for v in values)), 1.0)
         decade = 10.0 ** math.floor(math.log10(wanted))
         return decade * next(g for g in _GAUGES if decade * g >= wanted * (1 - 1e-9)) / MM
 

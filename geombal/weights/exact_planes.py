@@ -22,7 +22,7 @@ class Room:
 
     def __init__(self, design: Design, motion: Motion, size: float) -> None:
         self._design, self._motion, self._size = design, motion, size
-        #: Planes are multiples of this [m], and parts stay twice as far apart.
+        #: Planes are multiples of `_step`, and parts stay `_gap` apart [m].
         self._step = 10.0 ** np.floor(np.log10(size / 50))
         self._gap = max(2 * self._step, size / 100)
         self._weights: list[tuple[Seat, Form]] = []
@@ -42,25 +42,21 @@ class Room:
         free = self._clear(seat, form, [disc, (0 * center, stock.hub_radius)], plane)
         return bool((free & self._on_shaft(seat, form, plane))[0])
 
-    def best_planes(
-        self, seat: Seat, form: Form, unbalance: Array, couple: Array, count: int
-    ) -> tuple[list[float], list[Array]]:
-        """One or two free planes [m] for plates as large as `form`, and the unbalance in each.
+    def best_plane(self, seat: Seat, form: Form) -> float:
+        """The free plane [m] that is nearest to the form's own."""
+        planes = self._free_planes(seat, form, 0.0)
+        return round(float(planes[np.abs(planes - form.stock.plane).argmin()]), 9)
 
-        Two give `unbalance` [kg·m] and `couple`, its products of inertia about the form's own
+    def best_pair(
+        self, seat: Seat, form: Form, unbalance: Array, couple: Array
+    ) -> tuple[list[float], list[Array]]:
+        """Two free planes [m] for plates as large as `form`, and the unbalance in each.
+
+        They give `unbalance` [kg·m] and `couple`, its products of inertia about the form's own
         plane [kg·m²], with little mass and not too far apart.
         """
-        stock = form.stock
-        circle = np.zeros(2), max(form.lobe.reach, stock.hub_radius)
-        reach = 3 * self._size + 4 * stock.width
-        steps = np.arange(-round(reach / self._step), round(reach / self._step) + 1)
-        planes = self._step * (round(stock.plane / self._step) + steps)
-        free = self._clear(seat, form, [circle], planes)
-        apart = stock.width + self._gap
-        options = [planes[free & self._on_shaft(seat, form, planes)], planes[free], planes]
-        planes = next(p for p in options if len(p) and np.ptp(p) >= apart * (count - 1))
-        if count == 1:
-            return [float(planes[np.abs(planes - stock.plane).argmin()])], [unbalance]
+        stock, apart = form.stock, form.width + self._gap
+        planes = self._free_planes(seat, form, apart)
         # The ends of each free stretch, and enough between them.
         ends = np.diff(planes) > 1.5 * self._step
         kept = np.r_[True, ends] | np.r_[ends, True]
@@ -76,9 +72,18 @@ class Room:
         shares = [np.array([u.real, u.imag]) for u in (total - upper[best], upper[best])]
         return [round(float(planes[side[best]]), 9) for side in (first, second)], shares
 
+    def _free_planes(self, seat: Seat, form: Form, apart: float) -> Array:
+        """Planes with some `apart` [m]: clear ones on the shaft, or else clear ones, or any."""
+        circle = np.zeros(2), max(form.lobe.reach, form.stock.hub_radius)
+        most = round((3 * self._size + 4 * form.width) / self._step)
+        planes = self._step * (round(form.stock.plane / self._step) + np.arange(-most, most + 1))
+        free = self._clear(seat, form, [circle], planes)
+        options = [planes[free & self._on_shaft(seat, form, planes)], planes[free], planes]
+        return next(option for option in options if len(option) and np.ptp(option) >= apart)
+
     def _clear(self, seat: Seat, form: Form, circles: Sequence[Circle], planes: Array) -> Array:
         grown = [(center, radius + self._gap) for center, radius in circles]
-        half, clear = form.stock.width / 2 + self._gap, np.ones(len(planes), bool)
+        half, clear = form.width / 2 + self._gap, np.ones(len(planes), bool)
         for low, high in self._taken(seat, form, grown):
             clear &= (planes + half <= low + 1e-6) | (planes - half >= high - 1e-6)
         return clear
@@ -101,7 +106,7 @@ class Room:
 
     def _on_shaft(self, seat: Seat, form: Form, planes: Array) -> Array:
         """Which planes put the hub on a shaft of its bore; all, if there is no such shaft."""
-        hub, half = form.stock.hub, form.stock.width / 2 - 1e-6
+        hub, half = form.stock.hub, form.width / 2 - 1e-6
         shapes = [part.shape for part in self._design.parts if part.body == seat.body]
         shafts = find_shafts(shapes, seat.frame) if shapes else []
         on = [

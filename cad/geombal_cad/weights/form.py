@@ -106,6 +106,14 @@ class Form:
         half = max(stock.width / 2, stock.thickness / 2 + rise)
         return middle - half, middle + half
 
+    @property
+    def width(self) -> float:
+        """A length along the axis, centred on its plane, that holds all of it [m]."""
+        across = self.lobe.reach + 2 * self.stock.hub_radius
+        return self.stock.width + (math.hypot(*self.slope) * across + 4 * _SHOULDER) * any(
+            self.slope
+        )
+
     def settled_stock(self) -> Stock:
         """The stock with its hub's ends and screw fixed to suit this form, ready to be machined."""
         stock = self.stock
