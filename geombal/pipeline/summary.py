@@ -13,6 +13,7 @@ _FEATURES = {
     "geombal.studies.tables": ("optimize", "optimization"),
     "geombal.weights.exact_tables": ("force_balance",),
     "geombal.weights.optimal_tables": ("objective", "optimum", "trade_off"),
+    "geombal.distributing.tables": ("distribution",),
     "geombal.cam.tables": ("cam",),
     "geombal.machines.tables": ("machine",),
 }
@@ -129,7 +130,8 @@ def _comparison(result: _Json, units: Units) -> Table:
     ]
     if (added := result.get("added_mass")) is not None:
         masses = [0.0, added, result.get("verified_added_mass")][: len(stages)]
-        cells = ["" if mass is None else units.number(mass, "mass") for mass in masses]
+        # Below 10 µg is what rounding leaves where no mass is added.
+        cells = ["" if m is None else units.number(m * (abs(m) > 1e-8), "mass") for m in masses]
         rows.append([figures.label("Added mass", "mass"), *cells, "", ""])
     return Table(f"Balance of {result['name']}", _header("", stages), rows)
 

@@ -1,7 +1,7 @@
 """Plotly figures as plain data. Plotly reads its labels as markup, so all text is escaped."""
 
+import html
 from collections.abc import Mapping, Sequence
-from html import escape
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,11 @@ from numpy.typing import ArrayLike
 Chart = dict[str, Any]
 COLORS = {"before": "#c2543b", "after": "#e0a030", "verified": "#1f6fb2", "loads": "#1f6fb2"}
 _PALETTE = ["#1f6fb2", "#c2543b", "#3a9663", "#8a5fb0", "#e0a030", "#5b6670"]
+
+
+def escape(text: str) -> str:
+    """A label that Plotly shows as it is. It knows no entity for a quotation mark."""
+    return html.escape(text, quote=False)
 
 
 def numbers(values: ArrayLike) -> list[float | None]:
@@ -55,7 +60,7 @@ def chart(title: str, traces: Sequence[Mapping[str, Any]], **layout: Any) -> Cha
         "margin": {"l": 56, "r": 20, "t": 44, "b": 44},
         "font": {"family": "system-ui, sans-serif", "size": 12},
         "colorway": _PALETTE,
-        "legend": {"orientation": "h", "y": -0.22},
+        "legend": {"orientation": "h", "yref": "container", "y": 0.0, "yanchor": "bottom"},
     }
     return {"data": list(traces), "layout": {**usual, **layout}}
 

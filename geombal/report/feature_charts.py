@@ -61,7 +61,9 @@ def _search(optimization: _Json) -> list[Chart]:
     history = optimization["history"]
     best = line("best so far", history["trial"], history["objective"], shape="hv")
     scale = "log" if min(history["objective"], default=0) > 0 else "linear"
-    return [chart("The best objective so far", [best], xaxis=axis("trial"), yaxis=axis("", type=scale))]
+    return [
+        chart("The best objective so far", [best], xaxis=axis("trial"), yaxis=axis("", type=scale))
+    ]
 
 
 def _by_unit(stages: _Json, units: Units) -> list[Chart]:
@@ -97,7 +99,9 @@ def _mounts(stages: _Json, units: Units) -> list[Chart]:
         chart(
             title,
             [
-                line(stage, np.multiply(c["speed"], rpm), np.multiply(c[key], units.from_si(1, kind)))
+                line(
+                    stage, np.multiply(c["speed"], rpm), np.multiply(c[key], units.from_si(1, kind))
+                )
                 for stage, record in mounts.items()
                 for c in [record["against_speed"]]
             ],

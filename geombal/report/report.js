@@ -23,9 +23,10 @@ function drawScene(element) {
       return { ...common, type: "scatter3d", mode: shape.mode, marker, line: { width: 8, color: shape.color } };
     }
     const [i, j, k] = [0, 1, 2].map((corner) => shape.faces.filter((_, n) => n % 3 === corner));
+    const lightposition = { x: 1, y: 2, z: 0 };
     // Plotly's default epsilons blank the normals of small triangles.
     const lighting = { ambient: 0.55, diffuse: 0.7, specular: 0.15, facenormalsepsilon: 0, vertexnormalsepsilon: 0 };
-    return { ...common, type: "mesh3d", i, j, k, color: shape.color, flatshading: true, lighting };
+    return { ...common, type: "mesh3d", i, j, k, color: shape.color, flatshading: true, lighting, lightposition };
   });
 
   function arrow({ name, color, vectors }, frame) {
@@ -35,7 +36,7 @@ function drawScene(element) {
   }
 
   const spans = scene.high.map((high, k) => high - scene.low[k]);
-  const [x, y, z] = spans.map((span) => ((scene.planar ? 1.7 : 1.35) * span) / Math.max(...spans));
+  const [x, y, z] = spans.map((span) => (2.3 * span) / Math.hypot(...spans));
   const [xaxis, yaxis, zaxis] = ["x", "y", "z"].map((name, k) => ({
     title: { text: `${name} [${scene.unit}]` }, range: [scene.low[k], scene.high[k]], showspikes: false,
   }));

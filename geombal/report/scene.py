@@ -1,13 +1,12 @@
 """The machine in 3D: what the page's script needs to move it."""
 
 from collections.abc import Mapping, Sequence
-from html import escape
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from geombal.design import Design
-from geombal.report.charts import COLORS, numbers
+from geombal.report.charts import COLORS, escape, numbers
 from geombal_cad.part import MM, Part
 from geombal_solver.arrays import Array
 from geombal_solver.loads import Loads

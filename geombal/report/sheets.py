@@ -1,13 +1,12 @@
 """A sheet for each new part: dimensioned views, and what a shop needs to know."""
 
 from collections.abc import Iterator, Mapping
-from html import escape
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from geombal.design.units import Units
-from geombal.report.charts import Chart, axis, chart, line, points
+from geombal.report.charts import Chart, axis, chart, escape, line, points
 from geombal.tables import Table
 from geombal_cad.part import MM, Part
 from geombal_solver.arrays import Array
@@ -46,7 +45,9 @@ def part_sheet(
         ("Centre of mass", f"({center}) {units.label('length')}"),
         *_details(part.details, units),
     ]
-    views = [_view(part, mesh, across, units) for across in ((0, 1), (0, 2))]
+    box = part.shape.copy().BoundingBox()
+    corners = np.array([[box.xmin, box.ymin, box.zmin], [box.xmax, box.ymax, box.zmax]])
+    views = [_view(part, mesh, corners, across, units) for across in ((0, 1), (0, 2))]
     files = [entry["step"], entry["stl"], *entry["files"]]
     return Sheet(part.name, views, Table(part.role.capitalize(), (), rows), files)
 
@@ -71,7 +72,9 @@ def _text(value: object, kind: str, units: Units) -> str:
     return units.format(round(value, 12), kind, 5) if isinstance(value, float) else str(value)
 
 
-def _view(part: Part, mesh: "trimesh.Trimesh", across: tuple[int, int], units: Units) -> Chart:
+def _view(
+    part: Part, mesh: "trimesh.Trimesh", box: Array, across: tuple[int, int], units: Units
+) -> Chart:
     """The part's edges and outline on two of its body's axes, with its overall sizes."""
     scale, shown = units.from_si(1.0, "length"), list(across)
     facing = mesh.face_normals[mesh.face_adjacency][:, :, 3 - sum(across)] > 1e-6
@@ -84,7 +87,8 @@ def _view(part: Part, mesh: "trimesh.Trimesh", across: tuple[int, int], units: U
         line("outline", *path.T, color="#222222", width=1),
         points("centre of mass", *center[:, None], symbol="circle-cross-open", color="#c2543b"),
     ]
-    low, high = flat.min(axis=0), flat.max(axis=0)
+    # The mesh cuts corners, so the sizes come from the solid.
+    low, high = box[:, shown] * (scale / MM)
     margin = 0.25 * np.max(high - low)
     first, second = (
         axis(f"{'xyz'[k]} [{units.label('length')}]", range=[a - margin, b + margin])

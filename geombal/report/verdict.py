@@ -49,7 +49,7 @@ def _worst_joint(loads: Mapping[str, Any]) -> tuple[float, str]:
 
 
 def _compared(title: str, now: float, was: float | None, kind: str, units: Units) -> Card:
-    value = units.format(now, kind)
+    value = units.format(now if now > 1e-9 * (was or 0.0) else 0.0, kind)
     if was is None:
         return Card(title, value)
     # Below a thousandth of a newton, a change is rounding.
