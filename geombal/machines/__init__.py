@@ -41,6 +41,8 @@ def checks(design: "Design", record: Mapping[str, Any] | None) -> "list[Check]":
         return []
     reached, limit = grade_name(grade["reached"]), grade_name(grade["limit"])
     message = f"{grade['body']} reaches {reached}, against a limit of {limit}."
+    if len(grade["planes"]) == 1:
+        message += " Its couple is not graded: that needs two bearings, or two planes in [grade]."
     if not grade["met"]:
         message += " Balance its turning force and couple with weights in two planes."
     return [Check("grade", grade["met"], message)]

@@ -15,7 +15,7 @@ _ROUNDING = 1e-10
 _NEEDS = {
     "turning": "a weight on the shaft",
     "rocking": "its own weight",
-    "sliding": "an opposed mass",
+    "sliding": "a weight on its rod",
     "floating": "its own weight",
 }
 
