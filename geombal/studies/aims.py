@@ -37,7 +37,9 @@ class Aim:
             for (limit, allowed), size in zip(self.limits, self.sizes, strict=True)
         ]
         groups = (np.concatenate(groups),) if self.largest else groups
-        return Score(groups, np.concatenate([np.zeros(0), *margins]))
+        (first, _), *others = self.terms
+        is_norm = not others and first.measure == "rms" and first.of not in trial.masses
+        return Score(groups, np.concatenate([np.zeros(0), *margins]), is_norm)
 
     def misses(self, trial: Trial) -> Iterator[str]:
         """Each limit that the trial breaks, in words."""

@@ -87,7 +87,10 @@ def _range(design: Design, limit: kinds.AnyMotionLimit, motion: Motion) -> tuple
         case kinds.SwingLimit():
             if find_joint(design, limit.swing).type not in _PINS:
                 raise InputError(f"joint {limit.swing} does not turn about an axis. Name a pin.")
-            low, high = _extremes(motion.joint_angle(limit.swing))
+            angles = motion.joint_angle(limit.swing)
+            if abs(angles[-1] - angles[0]) > np.pi:
+                raise InputError(f"joint {limit.swing} turns fully. Name one that rocks.")
+            low, high = _extremes(angles)
             return high - low, high - low
         case kinds.PositionLimit():
             at = motion if limit.at is None else motion.at(limit.at)

@@ -32,6 +32,20 @@ def parameter_value(design: Design, name: str, written: float | str) -> float:
         hint = suggest(name, design.parameters)
         raise InputError(f"there is no parameter {name!r} in [parameters]. {hint}")
     own, given = design.scope.parameters[name], design.scope.quantity(written)
-    if not (own.bare or given.bare or own.dimension == given.dimension):
-        raise InputError(f"{written!r} is not the same kind of quantity as {name}. Check its unit.")
+    if not (given.bare or own.dimension == given.dimension or _may_be(design, name, written)):
+        raise InputError(
+            f"{written!r} is not the same kind of quantity as {name}. Check its unit, or write a bare number."
+        )
     return design.parameter_value(name, written)
+
+
+def _may_be(design: Design, name: str, written: float | str) -> bool:
+    """Whether a bare parameter would suit every place that uses it, with the unit of `written`."""
+    own, given = design.scope.parameters[name], design.scope.quantity(written)
+    if not own.bare:
+        return False
+    try:
+        design.with_parameters(**{name: f"({written}) * ({own.value / (given.value or 1)!r})"})
+    except InputError:
+        return not given.value
+    return True

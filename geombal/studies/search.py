@@ -14,12 +14,14 @@ from scipy.stats import qmc
 
 from geombal_solver.arrays import Array, Indices
 
-#: The step of a finite difference, as a share of the bounds: well above a cone solver's noise.
-_STEP = 2e-5
+#: The step of a finite difference, as a share of the bounds: above a cone solver's noise.
+_STEP = 2e-4
 #: How far inside its limits a descent aims, so that rounding cannot take it outside.
 _CLEARANCE = 2e-4
 #: A descent that gains less than this share on the best has found nothing new.
 _GAIN = 1e-2
+#: So has one that gains less than this share of the start.
+_NOTHING = 1e-4
 _FRUITLESS_DESCENTS = 3
 #: A descent ends after so many iterations in all, or so many without gaining this share.
 _ITERATIONS, _STALLED_ITERATIONS, _PROGRESS = 80, 5, 5e-3
@@ -29,11 +31,13 @@ _ITERATIONS, _STALLED_ITERATIONS, _PROGRESS = 80, 5, 5e-3
 class Score:
     """The objective is the sum of each group's largest piece. Limits hold where `margins` ≥ 0.
 
-    Pieces and margins should be smooth, and of the order of 1.
+    Pieces and margins should be smooth, and margins of the order of 1. `is_norm` says that the
+    objective is one piece whose square is smooth, even where it falls to zero.
     """
 
     groups: tuple[Array, ...]
     margins: Array
+    is_norm: bool = False
 
     @property
     def objective(self) -> float:
@@ -74,9 +78,11 @@ class Search:
         """Search, and say whether it came to an end before the trials ran out."""
         try:
             best, fruitless = self._improve(start), 0
+            first = self._try(start)
+            floor = _NOTHING * abs(first.objective) if first else 0.0
             for point in self._promising(seed):
                 found = self._improve(point)
-                fruitless = 0 if _gains(found, best, _GAIN) else fruitless + 1
+                fruitless = 0 if _gains(found, best, _GAIN, floor) else fruitless + 1
                 best = min(filter(None, [best, found]), key=lambda score: score.rank, default=None)
                 if fruitless == _FRUITLESS_DESCENTS:
                     break
@@ -131,12 +137,12 @@ class Search:
         return descent.best
 
 
-def _gains(found: Score | None, best: Score | None, share: float) -> bool:
+def _gains(found: Score | None, best: Score | None, share: float, floor: float = 0.0) -> bool:
     if found is None or best is None:
         return found is not None
     if best.violation or found.violation:
         return found.violation < (1 - share) * best.violation
-    return found.objective < best.objective - share * abs(best.objective) - 1e-9
+    return found.objective < best.objective - share * abs(best.objective) - floor
 
 
 class _Descent:
@@ -177,7 +183,7 @@ class _Descent:
             return None
         if score.rank < self.best[1].rank:
             self.best = point, score
-        pieces = -np.concatenate(score.groups) / self._scale
+        pieces = -((np.concatenate(score.groups) / self._scale) ** (2 if score.is_norm else 1))
         return np.concatenate([pieces, score.margins - self._clearance])
 
     def _constraints(self, z: Array) -> Array:

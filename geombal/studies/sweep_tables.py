@@ -16,7 +16,9 @@ def sweep_tables(result: _Json, units: Units) -> list[Table]:
     """The tables of a sweep, from its JSON alone."""
     points, notes = result["points"], list(result["notes"])
     if points[0]["parameters"]:
-        tables = [_grid(result, units), *[_leaders(points, units)] * bool(result["samples"])]
+        tables = [_grid(result, units)]
+        if result["samples"]:
+            tables.append(_leaders(points, units))
         if len(points) > _MOST_ROWS:
             notes.append(f"The table shows the first {_MOST_ROWS} of {len(points)} points.")
     else:

@@ -108,5 +108,5 @@ def _cluster(scheduler: str) -> Iterator[tuple[Executor, int]]:
         except (KilledWorker, CancelledError, ImportError, OSError) as error:
             raise GoalError(
                 f"the cluster at {scheduler!r} failed ({type(error).__name__}: {error}). Check "
-                "that it runs, and that its workers have geombal. The rows that were saved are kept."
+                "that it runs, and that its workers have geombal. Saved rows are kept."
             ) from None

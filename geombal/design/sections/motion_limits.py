@@ -1,5 +1,6 @@
 """`[optimize.motion]`: what the mechanism must still do when its dimensions change."""
 
+import math
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
@@ -60,6 +61,12 @@ class TransmissionLimit(_Angles):
     between: tuple[str, str] | None = Field(
         None, description="The joints at the links' far ends, where a link has more than two."
     )
+
+    @model_validator(mode="after")
+    def _must_be_acute(self) -> Self:
+        if self.max is not None or not 0 < (self.min or 0) < math.pi / 2:
+            raise InputError("give min alone, below 90°. A min of 40° allows 40° to 140°.")
+        return self
 
 
 class DirectionLimit(_Range):
