@@ -20,7 +20,7 @@ _FEATURES = {
 _SHAKING = {"shaking_force": "force", "shaking_moment": "moment", "drive_torque": "torque"}
 _MEASURES = {"rms": "RMS", "peak": "peak"}
 #: A load below this share of the largest of its kind is rounding, and is shown as 0.
-_ROUNDING = 1e-11
+_ROUNDING = 1e-8
 
 
 def result_tables(result: _Json, units: Units) -> list[Table]:
@@ -151,8 +151,14 @@ def _bearing_comparison(result: _Json, units: Units) -> Table:
     return Table("Peak bearing loads", _header("Joint", stages), list(rows()))
 
 
+def parts_to_make(result: _Json) -> list[_Json]:
+    """The entries of the new parts, and of the user's own that are to be machined."""
+    parts = result.get("parts", [])
+    return [part for part in parts if part["role"] != "link" or "machining" in part["details"]]
+
+
 def _parts(result: _Json, units: Units) -> Table:
-    new = [part for part in result.get("parts", []) if part["role"] != "link"]
+    new = parts_to_make(result)
     written = any(part.get("step") for part in new)
     header = ["Part", "On", "Material", f"Mass ({units.label('mass')})", *["File"] * written]
     rows = [
@@ -162,7 +168,7 @@ def _parts(result: _Json, units: Units) -> Table:
         ]
         for part in new
     ]
-    return Table("New parts", header, rows)
+    return Table("Parts to make", header, rows)
 
 
 def _checks(result: _Json) -> Table:

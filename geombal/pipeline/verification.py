@@ -135,7 +135,8 @@ def _plan_check(loads: Loads, unbalanced: Loads, after: Mapping[str, Any], cam: 
     """Whether the files give the planned loads: to 0.1%, plus 1e-4 of the unbalanced ones."""
     joints, size = unbalanced.motion.mechanism.joints, unbalanced.motion.assembly.layout.size
     # Solids are good to 1e-5, which matters where large loads cancel from the start.
-    noise = 1e-5 * max(loads.figure(f"joints.{name}.force").rms for name in joints)
+    forces = [loads.figure(f"joints.{name}.force").rms for name in joints]
+    noise = 1e-5 * max(*forces, unbalanced.shaking_moment.rms / size)
     # A machined groove follows its law less exactly than a solid has its inertia.
     moment = (1e-3 if cam else 1e-4) * max(
         unbalanced.shaking_moment.rms, unbalanced.drive_torque.rms

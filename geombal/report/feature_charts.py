@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from geombal.design.sections.goals import unit_kind
 from geombal.design.units import Units
 from geombal.report.charts import ANGLE_AXIS, Chart, axis, bars, chart, line, points
 
@@ -19,6 +20,7 @@ def feature_charts(result: _Json, units: Units) -> dict[str, list[Chart]]:
     stages = {stage: record for stage, record in stages.items() if stage != "after"}
     sections = {
         "The cam": _cam(result["cam"], units) if result.get("cam") else [],
+        "The trade-off": _trade_off(result, units) if result.get("trade_off") else [],
         "The search": _search(result["optimization"]) if result.get("optimization") else [],
         "Loads by unit": _by_unit(stages, units),
         "The frame on its mounts": _mounts(stages, units),
@@ -54,6 +56,31 @@ def _cam(cam: _Json, units: Units) -> list[Chart]:
         over_cycle("Pressure angle", "pressure_angle", "angle", -steepest, steepest),
         over_cycle("Contact force, positive on the inner flank", "contact_force", "force"),
         over_cycle("Hertz stress", "stress", "stress", cam["limits"]["max_stress"]),
+    ]
+
+
+def _trade_off(result: _Json, units: Units) -> list[Chart]:
+    other, objective = result["trade_off"], result["objective"]
+    kinds = [unit_kind(goal["of"] or "") for goal in (other, objective)]
+    across, up = (units.from_si(1.0, kind) for kind in kinds)
+    x, y = (
+        axis(f"{goal['label']} [{units.label(kind)}]".removesuffix(" []"), rangemode="tozero")
+        for goal, kind in zip((other, objective), kinds, strict=True)
+    )
+    limits, least, masses = (
+        np.array([point[key] for point in other["points"]])
+        for key in ("limit", "objective", "added_mass")
+    )
+    marks = [
+        points(name, [other[stage] * across], [objective[stage] * up])
+        for name, stage in [("before", "before"), ("after", "after")]
+    ]
+    best = line("the best possible", limits * across, least * up, color="#1f6fb2")
+    mass = line("added mass", limits * across, masses * units.from_si(1.0, "mass"))
+    weight = axis(units.label("mass"), rangemode="tozero")
+    return [
+        chart("What each goal costs of the other", [best, *marks], xaxis=x, yaxis=y),
+        chart("The mass that it takes", [mass], xaxis=x, yaxis=weight),
     ]
 
 

@@ -9,7 +9,7 @@ from jinja2 import Environment, StrictUndefined
 from geombal import __version__
 from geombal.design import Design
 from geombal.pipeline.display import table_html
-from geombal.pipeline.summary import result_tables
+from geombal.pipeline.summary import parts_to_make, result_tables
 from geombal.report.feature_charts import feature_charts
 from geombal.report.load_charts import load_charts
 from geombal.report.scene import scene_data
@@ -29,11 +29,11 @@ def render_report(
     from plotly.offline import get_plotlyjs
 
     units, meshes = design.units, [_picture_mesh(part) for part in parts]
-    entries = {entry["name"]: entry for entry in result.get("parts", [])}
+    entries = {entry["name"]: entry for entry in parts_to_make(result)}
     sheets = [
         part_sheet(part, mesh, entries[part.name], units)
         for part, mesh in zip(parts, meshes, strict=True)
-        if part.role != "link"
+        if part.name in entries
     ]
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
