@@ -158,7 +158,7 @@ def _design_text(
         motion = solve_motion(assemble(design.mechanism))
     except InputError as error:
         return whole(loose_ends(linkage) or {"joints": str(error)})
-    return "\n".join([text, *starter_lines(design, motion, material), ""])
+    return "\n".join([text, *starter_lines(linkage, design, motion, material), ""])
 
 
 def _relative(file: Path, folder: Path) -> str:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Container, Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from geombal_cad.files import Component
 from geombal_cad.joints import NEAR, Contact, Proximity, find_contacts
 from geombal_cad.mass import solid_inertia
 from geombal_solver.inertia import Inertia
+
+_BULKS: "WeakKeyDictionary[object, Inertia]" = WeakKeyDictionary()
 
 
 class Bodies:
@@ -120,5 +123,7 @@ class Bodies:
 
 def bulks(parts: Sequence[Component]) -> dict[str, Inertia]:
     """Each part's mass properties at unit density, in the assembly's frame."""
-    own = {shape: solid_inertia(shape, 1.0) for shape in dict.fromkeys(p.shape for p in parts)}
-    return {part.name: own[part.shape].moved(part.pose) for part in parts}
+    for part in parts:
+        if part.shape not in _BULKS:
+            _BULKS[part.shape] = solid_inertia(part.shape, 1.0)
+    return {part.name: _BULKS[part.shape].moved(part.pose) for part in parts}

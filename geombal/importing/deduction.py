@@ -112,7 +112,12 @@ def _join_motionless(bodies: Bodies, drive: Connection, joints: Sequence[Connect
     for body in stands:
         bodies.join(bodies.ground, body, "it is a copy of a part of the ground", True)
     held = [replace(drive, bodies=(bodies.ground, body), type="fixed") for body in ends]
-    if stands or any(graph.has_edge(bodies.ground, body) for body in ends):
+    # On a shaft that the frame holds already, a body might as well be a weight as a stand.
+    shafts = stacks(one.contacts[0] for one in joints if one.turns)
+    unsure = set(graph[bodies.ground]).union(
+        *(s.bodies for s in shafts if bodies.ground in s.bodies)
+    )
+    if stands or unsure.intersection(ends):
         return
     with suppress(InputError):  # The finished design will give the cause, in its names.
         for first, *others in moving_as_one(drive, [*joints, *held]):

@@ -1,2 +1,165 @@
-def starter_lines(design, motion, material):
-    return []
+"""Suggests `[balance]` and `[weights]`, so that an imported design balances as it stands."""
+
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+import numpy as np
+import trimesh
+
+from geombal.design import Design
+from geombal.design.sections.weights import Weight
+from geombal.importing.bodies import bulks
+from geombal.importing.linkage import Linkage, PlacedBody, millimetres
+from geombal.importing.room import Profile, Ring, Room
+from geombal.importing.text import comment, key, value
+from geombal.weights.seats import seat_of
+from geombal_cad.hubs import find_shafts
+from geombal_cad.materials import MATERIALS, find_material
+from geombal_cad.meshing import tessellate
+from geombal_cad.part import MM
+from geombal_solver.arrays import Array
+from geombal_solver.inertia import Inertia
+from geombal_solver.kinematics import Motion
+from geombal_solver.mechanism import GROUND
+from geombal_solver.pose import Pose
+
+_MOST_WEIGHTS, _INSTANTS = 4, 36
+
+
+class _Need(NamedTuple):
+    """The `unbalance` [kg·m], as x + iy in the `frame` of a body's pivot, that helps most."""
+
+    frame: Pose
+    unbalance: complex
+
+
+def starter_lines(
+    linkage: Linkage, design: Design, motion: Motion, material: str | None
+) -> Iterator[str]:
+    """The tables for the least shaking force, with a space for each body that is pivoted."""
+    inertias = {
+        name: _inertia(body, material) for name, body in linkage.bodies.items() if name != GROUND
+    }
+    needs = _needs(design, motion, inertias)
+    if not needs:
+        yield from comment("No weight on a pivoted body would lessen the shaking force.")
+        return
+    scene, tables, cramped = _Scene(linkage, motion), [], []
+    for body, need in needs.items():
+        room = scene.room(body, need)
+        heights = [need.frame.inverse().apply(np.array(p) / MM)[2] for p in _carried(linkage, body)]
+        if ring := room.best_ring(float(np.mean(heights))):
+            scene.reserve(body, need.frame, ring)
+            tables += _table(body, ring, room.clearance)
+        else:
+            cramped += ["", *comment(f"No room was found for a weight on {body}.")]
+    if tables:
+        yield from comment("A first plan for geombal balance: steel weights where there is room.")
+        yield from ["[balance]", 'minimize = "shaking_force"']
+    yield from tables + cramped
+
+
+def _carried(linkage: Linkage, body: str) -> list[list[float]]:
+    """The joints through which the linkage pulls on a body [mm]; for a rotor, its bearings."""
+    points = linkage.points(body)
+    moving = [point for name, point in points.items() if GROUND not in linkage.joints[name].bodies]
+    return moving or list(points.values())
+
+
+def _table(body: str, ring: Ring, clearance: float) -> Iterator[str]:
+    sizes = ring.inner, ring.outer, ring.high - ring.low, (ring.low + ring.high) / 2
+    names = "inner", "outer", "thickness", "offset"
+    inner, outer, thickness, offset, gap, bore = millimetres(
+        np.array([*sizes, clearance, ring.bore or 0])
+    )
+    space = dict(zip(names, (round(inner, 2), outer, thickness, offset), strict=True))
+    yield from ["", f"[weights.{key(body)}]"]
+    if ring.share < 1:
+        yield from comment("This is all the room that was found, and the best weight needs more.")
+    yield f"space = {value({'shape': 'ring', **space})}"
+    yield f"clearance = {gap}"
+    if ring.bore:
+        yield f"hub = {value({'bore': bore})}  # on its own shaft"
+    else:
+        yield 'shape = "sector"  # reaches in to the axis, where the body can hold it'
+        yield "hub = false  # no bare shaft has room: weld, bond or screw it on"
+
+
+def _inertia(body: PlacedBody, material: str | None) -> Inertia:
+    """In the body's own frame."""
+    default = find_material(material).density if material else 0.0
+    own = bulks(body.parts)
+    whole = sum((own[part.name] * (part.density or default) for part in body.parts), Inertia())
+    return whole.moved(body.pose.inverse()) + (body.numbers or Inertia())
+
+
+def _needs(design: Design, motion: Motion, inertias: Mapping[str, Inertia]) -> dict[str, _Need]:
+    """The unbalances of the pivoted bodies that leave the least RMS force, the drive's first."""
+    mechanism = motion.mechanism
+    joints = [mechanism.joints[mechanism.drive], *mechanism.joints.values()]
+    pivoted = [b for j in joints if j.type == "revolute" and GROUND in j.bodies for b in j.bodies]
+    bodies = [body for body in dict.fromkeys(pivoted) if body != GROUND][:_MOST_WEIGHTS]
+    frames = {body: seat_of(design, body, Weight.model_construct()).frame for body in bodies}
+    forces = [i.mass * motion.acceleration(b, i.center) for b, i in inertias.items() if i.mass]
+    columns = [
+        motion.acceleration(body, frame.apply(arm)).ravel()
+        for body, frame in frames.items()
+        for arm in np.eye(3)[:2]
+    ]
+    if not (columns and forces):
+        return {}
+    best = np.linalg.lstsq(np.transpose(columns), -np.sum(forces, axis=0).ravel(), rcond=1e-6)[0]
+    effects = (np.abs(best) * np.linalg.norm(columns, axis=1)).reshape(-1, 2).sum(axis=1)
+    least = max(1e-3 * max(np.linalg.norm(force) for force in forces), 1e-9 * motion.speed**2)
+    return {
+        body: _Need(frames[body], complex(x, y))
+        for body, (x, y), effect in zip(frames, best.reshape(-1, 2), effects, strict=True)
+        if effect > least
+    }
+
+
+class _Scene:
+    """Every body's triangles [m] in its own frame, and where it stands through the cycle."""
+
+    def __init__(self, linkage: Linkage, motion: Motion) -> None:
+        self._bodies = linkage.bodies
+        self._places = motion.placements(np.arange(_INSTANTS) * motion.period / _INSTANTS)
+        shapes = dict.fromkeys(part.shape for b in self._bodies.values() for part in b.parts)
+        meshes = {shape: tessellate(shape, 0.2, 0.7).triangles / MM for shape in shapes}
+        self._triangles = {
+            name: [(body.pose.inverse() @ p.pose).apply(meshes[p.shape]) for p in body.parts]
+            for name, body in self._bodies.items()
+        }
+
+    def room(self, name: str, need: _Need) -> Room:
+        """What surrounds the pivot of a body."""
+        body, into = self._bodies[name], need.frame.inverse()
+        own = into.apply(np.concatenate([np.zeros((0, 3, 3)), *self._triangles[name]]))
+        corners = own[..., 0] + 1j * own[..., 1]
+        is_behind = (corners / need.unbalance).real > 0.5 * np.abs(corners / need.unbalance)
+        behind = own * np.stack([is_behind, is_behind, np.ones_like(is_behind)], axis=-1)
+        # The axis stands still in the ground, so the others are seen from there.
+        seen = (body.pose @ need.frame).inverse()
+        others = [
+            Profile.of(seen.apply(self._swept(other, triangles)))
+            for other, listed in self._triangles.items()
+            if other != name
+            for triangles in listed
+        ]
+        volume = abs(need.unbalance) / MATERIALS["steel"].density
+        size = MM * volume**0.25
+        clearance = (0.5 if size < 25 else 1 if size < 60 else 2) / MM
+        shafts = find_shafts([part.placed for part in body.parts], body.pose @ need.frame)
+        profiles = Profile.of(own[None]), Profile.of(behind[None])
+        return Room(*profiles, shafts, Profile.joined(others), clearance, volume)
+
+    def reserve(self, body: str, frame: Pose, ring: Ring) -> None:
+        """Keep later weights out of a ring."""
+        ends = [(0, 0, ring.low), (0, 0, ring.high)]
+        disc = trimesh.creation.cylinder(1.01 * ring.outer, segment=ends)
+        self._triangles[body].append(frame.apply(disc.triangles))
+
+    def _swept(self, body: str, triangles: Array) -> Array:
+        turns, shifts = (rows[: 1 if body == GROUND else None] for rows in self._places[body])
+        moved: Array = triangles.reshape(-1, 3) @ turns.transpose(0, 2, 1) + shifts[:, None]
+        return moved.reshape(len(turns), -1, 3, 3)

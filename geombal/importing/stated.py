@@ -1,7 +1,7 @@
 """The mechanism that geombal notes in its own STEP assemblies, as a comment.
 
-Solids cannot show gears, masses given as numbers, or a frame that was never modelled. The comment holds
-a digest of the rest of the file, and is ignored once anything there has changed.
+Solids cannot show gears, masses given as numbers, or a frame that was never modelled. The comment
+holds a digest of the rest of the file, and is ignored once anything there has changed.
 """
 
 import base64

@@ -12,7 +12,7 @@ import shapely
 from OCP.BRepAdaptor import BRepAdaptor_Surface
 from OCP.BRepGProp import BRepGProp_Face
 from OCP.BRepMesh import BRepMesh_IncrementalMesh
-from OCP.gp import gp_Cylinder, gp_Pln, gp_Pnt, gp_Sphere, gp_Vec
+from OCP.gp import gp_Ax3, gp_Cylinder, gp_Dir, gp_Pln, gp_Pnt, gp_Sphere, gp_Vec
 from OCP.ShapeAnalysis import ShapeAnalysis_CanonicalRecognition
 from OCP.Standard import Standard_NullObject
 
@@ -155,17 +155,26 @@ def _surface(face: cq.Face) -> Any:
     kind = face.geomType()
     if kind in ("PLANE", "CYLINDER", "SPHERE"):
         return getattr(BRepAdaptor_Surface(face.wrapped), kind.title())()
-    if kind not in ("CONE", "TORUS"):
-        for name, surface in (
-            ("Plane", gp_Pln()),
-            ("Cylinder", gp_Cylinder()),
-            ("Sphere", gp_Sphere()),
-        ):
-            test = getattr(ShapeAnalysis_CanonicalRecognition(face.wrapped), f"Is{name}")
-            with suppress(Standard_NullObject):  # Its way to say no, for some surfaces.
-                if test(1e-3, surface):
-                    return surface
-    return None
+    if kind in ("CONE", "TORUS"):
+        return None
+    for name, surface in ("Plane", gp_Pln()), ("Cylinder", gp_Cylinder()):
+        test = getattr(ShapeAnalysis_CanonicalRecognition(face.wrapped), f"Is{name}")
+        with suppress(Standard_NullObject):  # Its way to say no, for some surfaces.
+            if test(1e-3, surface):
+                return surface
+    return _fitted_sphere(_samples(face)[0] * MM)
+
+
+def _fitted_sphere(points: Array) -> Any:
+    """The sphere through `points` [mm], if there is one. The kernel's own test misses many."""
+    middle = points.mean(axis=0)
+    arms = points - middle
+    rows = np.column_stack([2 * arms, np.ones(len(arms))])
+    center = np.linalg.lstsq(rows, (arms**2).sum(axis=1), rcond=None)[0][:3]
+    radii = np.linalg.norm(arms - center, axis=1)
+    if np.ptp(radii) > min(2e-3, 1e-3 * radii.mean()) or not radii.mean() > 0:
+        return None
+    return gp_Sphere(gp_Ax3(gp_Pnt(*(middle + center)), gp_Dir(0, 0, 1)), radii.mean())
 
 
 def _samples(face: cq.Face) -> tuple[Array, Array]:
