@@ -1,0 +1,138 @@
+"""From a `cq.Assembly` to a design, and from a result back."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import cadquery as cq
+
+from geombal.design import Design
+from geombal.design.fields import Angle, Section
+from geombal.importing.linkage import Linkage, millimetres
+from geombal.importing.naming import listed, select
+from geombal.pipeline.analysis import Analysis, analyze
+from geombal.pipeline.balancing import Balance
+from geombal.pipeline.records import merged
+from geombal.pipeline.verification import Verification
+from geombal.plugin.arguments import checked
+from geombal.plugin.joints import Joints, named_linkage
+from geombal_cad.files import Component, assembly_components, build_assembly
+from geombal_cad.shapes import location
+from geombal_solver.errors import InputError
+from geombal_solver.mechanism import GROUND
+from geombal_solver.pose import Pose
+
+
+class _View(Section):
+    angle: Angle
+
+
+def to_assembly(
+    result: Design | Analysis | Balance | Verification, angle: float | str = 0
+) -> cq.Assembly:
+    """Every solid at a drive `angle` [degrees]: a sub-assembly for each body, named and coloured."""
+    if isinstance(result, Design):
+        result = analyze(result)
+    if not isinstance(result, Analysis | Balance | Verification):
+        raise InputError(
+            f"this {type(result).__name__} is not a result. Give a design, or what analyze, "
+            "balance, export or verify returns."
+        )
+    parts = result.design.parts if isinstance(result, Analysis) else result.parts
+    if not parts:
+        raise InputError(f"{result.design.name} has only numbers to show. Give its bodies solids.")
+    motion = (result.after if isinstance(result, Balance) else result.loads).motion
+    poses = motion.poses(checked(_View, {"angle": angle}).angle)
+    return build_assembly(parts, poses, result.design.name)
+
+
+def to_design(
+    assembly: cq.Assembly,
+    joints: Joints | None = None,
+    *,
+    drive: str,
+    speed: str,
+    ground: str | Sequence[str] = GROUND,
+    material: str | None = None,
+    **tables: Any,
+) -> Design:
+    """The design of an assembly, with the drive at 0 as it stands.
+
+    Each child is a body, except those named as the `ground`. `joints` names each joint's two
+    bodies, which meet at their tags of that name, and `drive` is one of them. Without `joints`
+    they are found from the solids, and `drive` names the part that the motor turns. `material` is
+    for parts that have none. `tables` are further tables of a design file, such as `weights`.
+    """
+    if not isinstance(assembly, cq.Assembly):
+        raise InputError(f"this {type(assembly).__name__} is not a cq.Assembly. Add it to one.")
+    parts, fixed = assembly_components(assembly), [ground] if isinstance(ground, str) else ground
+    # CadQuery gives steel's density to a name that only the design's own materials explain.
+    parts = [
+        replace(part, density=None) if part.material in tables.get("materials", ()) else part
+        for part in parts
+    ]
+    bare = [part.name for part in parts if not (part.density or part.material or material)]
+    if bare:
+        raise InputError(
+            f"{listed(bare)} {'have' if bare[1:] else 'has'} no material. "
+            'Give material="steel" to the assembly, to each part, or here.'
+        )
+    if joints is None:
+        linkage = _found_linkage(parts, fixed, drive)
+    else:
+        linkage = named_linkage(assembly, parts, joints, fixed, drive)
+    data = {**_tables(linkage, material), "drive": {"joint": linkage.drive, "speed": speed}}
+    # CadQuery names a nameless assembly with a random 36-character code.
+    if not (len(assembly.name) == 36 and assembly.name.count("-") == 4):
+        data["name"] = assembly.name
+    if "start" in tables:
+        del data["start"]
+    return Design.from_dict(merged(data, tables))
+
+
+def _found_linkage(parts: Sequence[Component], ground: Sequence[str], drive: str) -> Linkage:
+    from geombal.importing.finding import find_linkage
+
+    fixed, driven = select(parts, ground, "the ground"), select(parts, [drive], "the drive")
+    linkage, _, guesses = find_linkage(parts, fixed, driven)
+    if linkage.drive is None:
+        raise InputError(f"no pin joins {drive} to the ground. Model one, or name the joints.")
+    for guess in guesses:
+        warnings.warn(f"geombal guessed: {guess}", stacklevel=3)
+    return linkage
+
+
+def _tables(linkage: Linkage, material: str | None) -> dict[str, Any]:
+    bodies = {
+        name: {
+            "points": {key: _in_mm(point) for key, point in linkage.points(name).items()},
+            "solids": [_solid(part, body.pose, material) for part in body.parts],
+        }
+        for name, body in linkage.bodies.items()
+    }
+    return {
+        GROUND: bodies.pop(GROUND),
+        "bodies": bodies,
+        "joints": {name: linkage.joint_table(name) for name in linkage.joints},
+        "start": {
+            f"{body}.{name}": _in_mm(millimetres(point))
+            for name, joint in linkage.joints.items()
+            for body, point in zip(joint.bodies, joint.points, strict=True)
+            if body != GROUND
+        },
+    }
+
+
+def _in_mm(point: Sequence[float]) -> list[str]:
+    """With its unit, since the further tables may have `units` of their own."""
+    return [f"{x!r} mm" for x in point]
+
+
+def _solid(part: Component, frame: Pose, material: str | None) -> dict[str, Any]:
+    """An entry of `solids`. Its own small assembly is safe from later changes to the user's."""
+    node = cq.Assembly(part.shape, location(frame.inverse() @ part.pose), part.name)
+    if part.density is None:
+        return {"object": node, "name": part.name, "material": part.material or material}
+    node.material = cq.Material(part.material or "", density=part.density, densityUnit="kg/m^3")
+    return {"object": node, "name": part.name}
