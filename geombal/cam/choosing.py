@@ -1,14 +1,20 @@
 """From `[cam]` to a layout and a law, or to the key that stands in the way."""
 
+import math
 from collections.abc import Iterator
+from functools import partial
+from itertools import islice
 
 from geombal.cam.linkage import goal_error
 from geombal.design import Design
 from geombal.design.sections.cam import STEEL_STRESS, CamSection
+from geombal_cad.cam.follower import smallest_flywheel
+from geombal_cad.cam.unit import Unit
 from geombal_solver.cam.law import Momentum
 from geombal_solver.cam.limits import Limits
+from geombal_solver.cam.profile import Layout
 from geombal_solver.cam.search import Brief, Choice, choose
-from geombal_solver.cam.sizes import Sizes
+from geombal_solver.cam.sizes import FEWEST_TEETH, Sizes
 from geombal_solver.errors import GoalError
 
 #: What may be left to geombal, in the order in which that is suggested.
@@ -22,6 +28,7 @@ _CROWDED = {
     "gear": "the main shaft is too thick for the fixed gear",
     "hub": "the groove comes too near the cam's bore",
     "twin": "the follower's second roller does not clear the cam",
+    "flywheel": "the smallest flywheel that holds the roller has more inertia than is asked for",
 }
 
 
@@ -47,6 +54,7 @@ def brief_of(section: CamSection, momentum: Momentum, speed: float) -> Brief:
         section.stock.density,
         limits_of(section),
         Sizes(0.0, *fixed),
+        partial(_smallest, section.stock.density),
         distance=section.center_distance,
         arm=section.arm_length,
         phase=section.arm_angle,
@@ -56,6 +64,10 @@ def brief_of(section: CamSection, momentum: Momentum, speed: float) -> Brief:
         if section.speed_ratio
         else 0,
     )
+
+
+def _smallest(density: float, layout: Layout, sizes: Sizes) -> float:
+    return smallest_flywheel(Unit(layout, sizes, FEWEST_TEETH, 0.0, 1)).inertia(density)
 
 
 def choose_cam(design: Design, section: CamSection, brief: Brief) -> Choice:
@@ -69,13 +81,13 @@ def choose_cam(design: Design, section: CamSection, brief: Brief) -> Choice:
         )
     choice = choose(brief)
     if choice.excess:
-        raise refusal(design, section, brief, choice)
+        raise _refusal(design, section, brief, choice)
     return choice
 
 
-def refusal(design: Design, section: CamSection, brief: Brief, nearest: Choice) -> GoalError:
+def _refusal(design: Design, section: CamSection, brief: Brief, nearest: Choice) -> GoalError:
     """Says which limits the `nearest` cam breaks, and which key to change."""
-    broken = "; ".join(_broken(design, brief.limits, nearest))
+    broken = "; ".join(islice(_broken(design, brief.limits, nearest), 3))
     message = f"no cam keeps within the limits. In the nearest, {broken}."
     given = [key for key in _FREEABLE if getattr(section, key) is not None]
     for keys in [[key] for key in given] + [given] * (len(given) > 1):
@@ -84,7 +96,8 @@ def refusal(design: Design, section: CamSection, brief: Brief, nearest: Choice) 
         if not choice.excess:
             values = " and ".join(f"{key} = {_chosen(design, choice, key)}" for key in keys)
             return goal_error(design, f"cam.{keys[0]}", f"{message} They can be met with {values}.")
-    return goal_error(design, "cam", f"{message} Ease those limits, or lower the drive's speed.")
+    slower = ", or lower the drive's speed" * (nearest.usage["stress"] > 1)
+    return goal_error(design, "cam", f"{message} Ease those limits{slower}.")
 
 
 def _broken(design: Design, limits: Limits, choice: Choice) -> Iterator[str]:
@@ -99,12 +112,14 @@ def _broken(design: Design, limits: Limits, choice: Choice) -> Iterator[str]:
         if name in measures:
             what, limit, kind = measures[name]
             reached, allowed = (design.units.format(x, kind) for x in (share * limit, limit))
-            yield f"{what} is {reached} (max_{name} is {allowed})"
+            locked = name == "pressure_angle" and share * limit >= math.pi / 2
+            yield f"{what} is {'over 90°' if locked else reached} (max_{name} is {allowed})"
         elif name == "curvature":
             ratio = limits.curvature_ratio
+            undercut = ", which undercuts a flank" * (ratio < share)
             yield (
-                f"the pitch curve bends to {ratio / share:.2f} roller radii"
-                f"{', which undercuts a flank' * (ratio < share)} (min_curvature_ratio is {ratio:g})"
+                f"the pitch curve bends to {ratio / share:.2f} roller radii{undercut} "
+                f"(min_curvature_ratio is {ratio:g})"
             )
         else:
             yield _CROWDED[name]

@@ -1,4 +1,4 @@
-"""Drives the follower by contact with the groove that was read back. The planned law is not used."""
+"""Drives the follower by contact with the groove that was read back, not by the planned law."""
 
 import cmath
 from collections.abc import Mapping, Sequence

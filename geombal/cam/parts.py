@@ -77,26 +77,41 @@ class Workshop:
         )
         cam = self._part(CAM, CAM, CAM, groove_cam(unit, drawings.trace, blank), sizes)
         key = solids.key(unit.spindle, unit.between(unit.gears))
+        width, height, _ = solids.key_sizes(unit.spindle)
         return [
             replace(cam, drawings=drawings.writers()),
             self._gear("cam-planet-gear", CAM, gears.planet_gear(unit)),
-            self._part("cam-gear-key", CAM, "fastener", key),
+            self._part("cam-gear-key", CAM, "fastener", key, _lengths(width=width, height=height)),
         ]
 
-    def carried(self, planet: Iterable[Part]) -> Inertia:
-        """The inertia of the cam's body in the unit's frame."""
-        place = Pose(position=np.array([self.unit.layout.distance, 0.0, 0.0]))
-        return total(planet).moved(place @ Pose.from_turn(-self.angle))
+    def on_shaft(self, start: float) -> list[Part]:
+        """The carrier's key and screw, and the main shaft from the height `start` [mm] on."""
+        unit, body, top = self.unit, self.crank.body, self.unit.hub[1]
+        seated = unit.boss.key is not None and start <= unit.carrier[0]
+        parts = unit.boss.fasteners("cam-carrier", body, unit.boss_span, self._frame(body), seated)
+        if start < top - 1e-3:
+            sizes = _lengths(diameter=2 * unit.shaft, length=top - start)
+            shaft = shaft_solid(unit, (start, top), seated)
+            parts.append(self._part("cam-shaft", body, "shaft", shaft, sizes))
+        return parts
 
-    def on_crank(self, weights: Weights, own_shaft: bool) -> Iterator[Part]:
-        """The carrier with its key and weights, and the shaft unless the crank has its own."""
+    def load(self, planet: Iterable[Part], on_shaft: Iterable[Part]) -> Inertia:
+        """What the weights must balance apart from the carrier, in the unit's frame."""
+        place = Pose(position=np.array([self.unit.layout.distance, 0.0, 0.0]))
+        carried = total(planet).moved(place @ self._frame(CAM).inverse())
+        return carried + total(on_shaft).moved(self._frame(self.crank.body).inverse())
+
+    def on_crank(self, weights: Weights) -> Iterator[Part]:
+        """The carrier with its weights."""
         unit, body = self.unit, self.crank.body
         bores = _lengths(
             center_distance=unit.distance,
             thickness=_height(unit.carrier),
-            shaft_bore=2 * unit.shaft,
             spindle_bore=2 * unit.spindle,
         )
+        bores |= unit.boss.details(unit.boss_span)
+        # The hub's own angles are from the carrier, which may stand anywhere on the crank.
+        bores = {key: size for key, size in bores.items() if not key.endswith("angle")}
         yield self._part("cam-carrier", body, "carrier", weights.carrier(), bores)
         for number, span in enumerate(weights.spans, 1):
             sizes = _lengths(
@@ -107,14 +122,6 @@ class Workshop:
         for number, pin in enumerate(weights.pins(), 1):
             sizes = _lengths(diameter=2 * weights.pin_radius)
             yield self._part(f"cam-weight-pin-{number}", body, "fastener", pin, sizes)
-        key, span = solids.key(unit.shaft, unit.between(unit.carrier)), (0.0, unit.hub[1])
-        if own_shaft:
-            # The rest of the key replaces material that the user's solid still has.
-            key = solids.one_solid(key.cut(solids.disc(0j, unit.shaft, unit.between(span))))
-        else:
-            sizes = _lengths(diameter=2 * unit.shaft)
-            yield self._part("cam-shaft", body, "shaft", shaft_solid(unit, span), sizes)
-        yield self._part("cam-carrier-key", body, "fastener", key)
 
     def fixed_gear(self) -> Part:
         """The gear on the frame."""
@@ -131,12 +138,14 @@ class Workshop:
     def _part(
         self, name: str, body: str, role: str, shape: cq.Shape, sizes: dict[str, Any] | None = None
     ) -> Part:
+        return Part(name, body, role, moved(shape, self._frame(body)), self.material, sizes or {})
+
+    def _frame(self, body: str) -> Pose:
+        """The unit's frame in a body's. The cam's parts are made about its own axis."""
         pose = Pose.from_turn(self.angle)
         if body not in (CAM, FOLLOWER):
             pose = Pose(pose.rotation, np.array([self.crank.axis.real, self.crank.axis.imag, 0.0]))
-        if body == self.crank.body:
-            pose = self.crank.pose.inverse() @ pose
-        return Part(name, body, role, moved(shape, pose), self.material, sizes or {})
+        return self.crank.pose.inverse() @ pose if body == self.crank.body else pose
 
 
 def total(parts: Iterable[Part]) -> Inertia:

@@ -1,59 +1,121 @@
 """Where the unit sits along the crank's axis."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
 
 from geombal.cam.linkage import Crank
-from geombal.design import Design
 from geombal.design.sections.cam import CamSection
 from geombal.pipeline.proposal import Machine
+from geombal_cad.cam.solids import disc
 from geombal_cad.cam.unit import Unit
-from geombal_cad.part import MM
+from geombal_cad.hubs import find_shafts
+from geombal_cad.part import MM, Part
 from geombal_cad.shapes import moved
 from geombal_solver.cam.search import Choice
-from geombal_solver.cam.sizes import rounded, teeth_for
+from geombal_solver.cam.sizes import THICKEST_SHAFT, THINNEST_SHAFT, rounded, teeth_for
 from geombal_solver.mechanism import GROUND
+from geombal_solver.pose import Pose
 
 
-def place_unit(section: CamSection, machine: Machine, crank: Crank, choice: Choice) -> Unit:
-    """The unit beyond every solid and joint, on the side where the crank stands out the most."""
-    heights = _heights(machine)
+class Shaft(NamedTuple):
+    """The crank's `part` that has its shaft, the `diameter`, and the height of its `end` [m]."""
 
-    def reach(bodies: Iterable[str], side: int) -> float:
-        return max((side * z for body in bodies for z in heights[body]), default=side * crank.z)
-
-    others = set(heights) - {GROUND, crank.body}
-    side = max((1, -1), key=lambda s: round(reach([crank.body], s) - reach(others, s), 6))
-    if section.side is not None:
-        side = 1 if section.side == "+z" else -1
-    beyond = reach(heights, side) + 3 * choice.sizes.gap
-    base = side * (rounded(beyond, up=True) if beyond > 0 else beyond)
-    teeth = section.teeth or teeth_for(choice.layout.distance)
-    return Unit(choice.layout, choice.sizes, teeth, base if section.z is None else section.z, side)
+    part: Part
+    diameter: float
+    end: float
 
 
-def has_own_shaft(design: Design, machine: Machine, crank: Crank, unit: Unit) -> bool:
-    """Whether one of the crank's solids is the shaft on which the unit sits."""
-    on_axis = crank.axis.real, crank.axis.imag, unit.middle(unit.carrier) / MM
-    x, y, z = (crank.pose.inverse().apply(on_axis) * MM).tolist()
-    solids = [s for part in machine.parts if part.body == crank.body for s in part.shape.Solids()]
-    if not any(solid.isInside((x, y, z)) for solid in solids):
-        return False
-    if unit.sizes.shaft_diameter is None:
-        raise design.error(
-            "cam.z", "here the unit sits on the crank's own shaft. Give its shaft_diameter too."
+@dataclass(frozen=True)
+class Site:
+    """The `side` (±1 along z) on which the unit sits, and the crank's own `shaft` there.
+
+    Everything else ends before `reach` [m]. Heights are the ground's z times `side`.
+    """
+
+    side: int
+    shaft: Shaft | None
+    reach: float
+
+    @classmethod
+    def of(cls, section: CamSection, machine: Machine, crank: Crank) -> Self:
+        """By default, the side on which the crank stands out the most."""
+        solids, joints = _extents(machine), _joint_heights(machine)
+
+        def reach(side: int, bodies: Collection[str], apart: Part | None = None) -> float:
+            heights = [z for body in bodies for z in joints[body]]
+            heights += [z for p in solids if p.body in bodies and p is not apart for z in solids[p]]
+            return max((side * z for z in heights), default=side * crank.z)
+
+        others = set(joints) - {GROUND, crank.body}
+        side = max((1, -1), key=lambda s: round(reach(s, [crank.body]) - reach(s, others), 6))
+        if section.side is not None:
+            side = 1 if section.side == "+z" else -1
+        shaft = _own_shaft(machine, crank, side)
+        # The unit slides on to a shaft that is nothing else, if it has the same bore.
+        fits = shaft and math.isclose(section.shaft_diameter or shaft.diameter, shaft.diameter)
+        plain = shaft.part if shaft and fits and _is_plain(shaft, solids[shaft.part]) else None
+        return cls(side, shaft, reach(side, joints, plain))
+
+    def unit(self, section: CamSection, choice: Choice) -> Unit:
+        """The unit, beyond every solid and joint unless the section says where."""
+        beyond = self.reach + 3 * choice.sizes.gap
+        base = self.side * (rounded(beyond, up=True) if beyond > 0 else beyond)
+        teeth = section.teeth or teeth_for(choice.layout.distance)
+        return Unit(
+            choice.layout, choice.sizes, teeth, base if section.z is None else section.z, self.side
         )
-    return True
+
+    def shaft_start(self, unit: Unit) -> float:
+        """The height above the unit's base [mm] from which the main shaft is new."""
+        return (self.shaft.end - self.side * unit.base) * MM if self.shaft else 0.0
 
 
-def _heights(machine: Machine) -> dict[str, list[float]]:
-    """The ground's z [m] of each body's joints, and of both faces of its solids."""
+def _own_shaft(machine: Machine, crank: Crank, side: int) -> Shaft | None:
+    """The round bar on the crank's axis that reaches farthest. A disc or a boss is not one."""
+    axis = crank.pose.inverse() @ Pose(position=np.array([crank.axis.real, crank.axis.imag, 0.0]))
+    shafts = [
+        Shaft(part, diameter, max(side * low, side * high))
+        for part in machine.parts
+        if part.body == crank.body and part.role == "link"
+        for diameter, (low, high) in find_shafts([part.shape], axis)
+        if THINNEST_SHAFT <= diameter <= min(THICKEST_SHAFT, 1.001 * (high - low))
+    ]
+    shaft = max(shafts, key=lambda shaft: (shaft.end, -shaft.diameter), default=None)
+    if shaft is None:
+        return None
+    # A shaft that ends in a plate or a chamfer is continued from where the crank's steel stops.
+    rod = disc(0j, shaft.diameter * MM / 2, (-1e5, 1e5))
+    own = [part for part in machine.parts if part.body == crank.body and part.role == "link"]
+    cores = [s for p in own for s in moved(p.shape, axis.inverse()).intersect(rod).Solids()]
+    boxes = [core.BoundingBox() for core in cores]
+    ends = [side * z / MM for box in boxes for z in (box.zmin, box.zmax)]
+    return shaft._replace(end=max([shaft.end, *ends]))
+
+
+def _is_plain(shaft: Shaft, extent: tuple[float, float]) -> bool:
+    box = shaft.part.shape.BoundingBox()
+    return box.DiagonalLength / MM < 1.001 * math.hypot(
+        extent[1] - extent[0], shaft.diameter, shaft.diameter
+    )
+
+
+def _extents(machine: Machine) -> dict[Part, tuple[float, float]]:
+    """The ground's z [m] of both faces of each part."""
+    poses = machine.load_map.motion.poses(0.0)
+    boxes = {part: moved(part.shape, poses[part.body]).BoundingBox() for part in machine.parts}
+    return {part: (box.zmin / MM, box.zmax / MM) for part, box in boxes.items()}
+
+
+def _joint_heights(machine: Machine) -> dict[str, list[float]]:
+    """The ground's z [m] of each body's joints."""
     motion = machine.load_map.motion
     poses = motion.poses(0.0)
     heights: dict[str, list[float]] = {body: [] for body in poses}
     for joint in motion.mechanism.joints.values():
         for body, frame in zip(joint.bodies, joint.frames, strict=True):
             heights[body].append(float(poses[body].apply(frame.position)[2]))
-    for part in machine.parts:
-        box = moved(part.shape, poses[part.body]).BoundingBox()
-        heights[part.body] += [box.zmin / MM, box.zmax / MM]
     return heights

@@ -11,9 +11,10 @@ from scipy.optimize import brentq
 from geombal.cam.choosing import limits_of
 from geombal.cam.rig import Rig
 from geombal.design.sections.cam import CamSection
-from geombal_cad.cam.unit import Unit
+from geombal_cad.cam.drawings import Drawings
 from geombal_cad.part import MM
-from geombal_solver.cam.law import Law, even_turns
+from geombal_solver.cam.following import Flank, follow_flank
+from geombal_solver.cam.law import Law, Wave, even_turns
 from geombal_solver.cam.profile import ripple_moment
 from geombal_solver.cam.sizes import TOOTH_ANGLE
 from geombal_solver.loads import Loads
@@ -23,8 +24,9 @@ from geombal_solver.loads.figures import figure
 _WAVES = (1, 3, 10, 30)
 
 
-def cam_record(section: CamSection, unit: Unit, rig: Rig, law: Law) -> dict[str, Any]:
+def cam_record(section: CamSection, drawings: Drawings, rig: Rig, law: Law) -> dict[str, Any]:
     """The law, the layout, the contact and the curves of a unit."""
+    unit = drawings.unit
     layout, sizes, limits = unit.layout, unit.sizes, limits_of(section)
     (low, high), width = law.momentum.bounds, sizes.width(layout.roller)
     profile = rig.profile(even_turns(4 * law.swing.resolution))
@@ -61,6 +63,8 @@ def cam_record(section: CamSection, unit: Unit, rig: Rig, law: Law) -> dict[str,
             "error": section.machining_error,
             "waves": list(_WAVES),
             "moment": [section.machining_error * ripple for ripple in ripples],
+            "dxf_tolerance": section.dxf_tolerance,
+            "dxf_moment": _dxf_moment(drawings, rig),
         },
         "cycle": _cycle(rig, law, unit.half_width / MM, width, limits.modulus),
     }
@@ -90,6 +94,14 @@ def loads_record(loads: Loads) -> dict[str, Any]:
         "drive_torque": loads.drive_torque,
     }
     return {name: {"rms": found.rms, "peak": found.peak} for name, found in figures.items()}
+
+
+def _dxf_moment(drawings: Drawings, rig: Rig) -> float:
+    """The RMS moment [N·m] of a groove cut to the DXF's arcs, whose curvature goes in steps."""
+    pitch, start = Flank(*drawings.dxf_pitch()), rig.roller * cmath.rect(1, -rig.angle)
+    turns = even_turns(8 * len(pitch.points))
+    errors = follow_flank(pitch, rig.layout.distance, start, 0.0, turns) - rig.swing.at(turns)
+    return rig.inertia * rig.speed**2 * Wave.through(errors).derivative(2).rms
 
 
 def _flank_changes(rig: Rig) -> list[float]:

@@ -20,7 +20,7 @@ from geombal_solver.pose import Pose
 
 @dataclass(frozen=True)
 class Planes:
-    """The ground's z [m] in the middle of the gears, the carrier, the roller and the flywheel's hub."""
+    """The ground's z [m] midway through the gears, carrier, roller and flywheel's hub."""
 
     gears: float
     carrier: float

@@ -54,8 +54,11 @@ def _contact(cam: _Json, units: Units) -> Table:
     tightest = limits["min_curvature_ratio"] * cam["roller_diameter"] / 2
     stages = {"Planned": cam, **({"Measured": cam["measured"]} if cam.get("measured") else {})}
     rows = [
-        [name, *(units.format(stage[key], kind) for stage in stages.values())]
-        + ["" if limit is None else units.format(limit, kind)]
+        [
+            name,
+            *(units.format(stage[key], kind) for stage in stages.values()),
+            "" if limit is None else units.format(limit, kind),
+        ]
         for name, key, kind, limit in [
             ("Pressure angle", "pressure_angle", "angle", limits["max_pressure_angle"]),
             ("Least radius of curvature", "curvature_radius", "length", tightest),
@@ -90,6 +93,10 @@ def _errors(cam: _Json, units: Units) -> Table:
         f"Flanks out by ±{error}, in {waves} wave{'s' * (waves > 1)} round the cam": moment
         for waves, moment in zip(machining["waves"], machining["moment"], strict=True)
     }
+    arcs = units.format(machining["dxf_tolerance"], "length", 2)
+    causes[f"Cutting the DXF's arcs, within {arcs}, for the STEP's splines"] = machining[
+        "dxf_moment"
+    ]
     if cam.get("measured"):
         causes["The roller riding on one flank"] = cam["measured"]["clearance_moment"]
     rows = [

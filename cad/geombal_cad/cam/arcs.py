@@ -2,6 +2,7 @@
 
 import cmath
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,36 +17,70 @@ Curve = Callable[[Array], tuple[_Points, _Points]]
 _FLAT = 1e6
 
 
-def tangent_arcs(curve: Curve, tolerance: float) -> list[Arc | Line]:
+@dataclass(frozen=True)
+class Piece:
+    """The arc that leaves `start` along the unit vector `heading`, and reaches `end` [mm]."""
+
+    start: complex
+    heading: complex
+    end: complex
+
+    @property
+    def turn(self) -> float:
+        """By how much the tangent turns [rad], anticlockwise."""
+        return 2 * cmath.phase((self.end - self.start) / self.heading)
+
+    @property
+    def curvature(self) -> float:
+        """Positive where the arc bends to the left [1/mm]."""
+        return float(2 * np.sin(self.turn / 2) / abs(self.end - self.start))
+
+    def entity(self) -> Arc | Line:
+        """As a drawing holds it."""
+        start, end, curvature = self.start, self.end, self.curvature
+        if abs(curvature) * _FLAT < 1:
+            return Line((start.real, start.imag), (end.real, end.imag))
+        center = start + 1j * self.heading / curvature
+        first, last = (
+            cmath.phase(at - center) for at in (start, end)[:: 1 if curvature > 0 else -1]
+        )
+        return Arc((center.real, center.imag), 1 / abs(curvature), first, last)
+
+    def samples(self, count: int) -> tuple[_Points, _Points]:
+        """Points [mm] and unit tangents at even steps, from the start and short of the end."""
+        shares = np.arange(count) / count
+        chords = (
+            shares * np.sinc(shares * self.turn / (2 * np.pi)) / np.sinc(self.turn / (2 * np.pi))
+        )
+        points = self.start + (self.end - self.start) * chords * np.exp(
+            0.5j * self.turn * (shares - 1)
+        )
+        return points, self.heading * np.exp(1j * self.turn * shares)
+
+    def stray(self, points: _Points) -> float:
+        """How far the farthest of some `points` near the arc is from it [mm]."""
+        local = (points - self.start) / self.heading
+        return float(np.abs(local.imag - self.curvature * np.abs(local) ** 2 / 2).max(initial=0))
+
+
+def tangent_arcs(curve: Curve, tolerance: float) -> list[Piece]:
     """Arcs that meet without a corner, in order, within `tolerance` [mm] of the curve."""
     cuts = np.linspace(0, 2 * np.pi, 13).tolist()
     return [arc for k in range(12) for arc in _fit(curve, cuts[k], cuts[k + 1], tolerance)]
 
 
-def _fit(curve: Curve, first: float, last: float, tolerance: float) -> Iterator[Arc | Line]:
+def _fit(curve: Curve, first: float, last: float, tolerance: float) -> Iterator[Piece]:
     points, tangents = curve(np.linspace(first, last, 33))
     start, end = complex(points[0]), complex(points[-1])
     leaving, arriving = complex(tangents[0]), complex(tangents[-1])
     # Two tangent arcs meet where the chord's bisector cuts the circle of all possible joints.
     joint = (start + end) / 2 - 0.5j * (end - start) * np.tan(cmath.phase(arriving / leaving) / 4)
     early = ((points - joint) * (end - start).conjugate()).real < 0
-    one, stray_one = _arc(start, leaving, joint, points[early])
-    two, stray_two = _arc(end, -arriving, joint, points[~early])
-    if max(stray_one, stray_two) < 0.95 * tolerance or last - first < 1e-5:
+    one = Piece(start, leaving, complex(joint))
+    two = Piece(one.end, leaving * cmath.rect(1, one.turn), end)
+    stray = max(one.stray(points[early]), two.stray(points[~early]))
+    if stray < 0.95 * tolerance or last - first < 1e-5:
         yield from (one, two)
     else:
         yield from _fit(curve, first, (first + last) / 2, tolerance)
         yield from _fit(curve, (first + last) / 2, last, tolerance)
-
-
-def _arc(start: complex, heading: complex, end: complex, near: _Points) -> tuple[Arc | Line, float]:
-    """The arc that leaves `start` along `heading` for `end`, and how far it is from `near`."""
-    chord = end - start
-    curvature = 2 * (chord / heading).imag / abs(chord) ** 2
-    if abs(curvature) * _FLAT < 1:
-        stray = np.abs(((near - start) / chord).imag).max(initial=0) * abs(chord)
-        return Line((start.real, start.imag), (end.real, end.imag)), float(stray)
-    center, radius = start + 1j * heading / curvature, 1 / abs(curvature)
-    ends = (start, end) if curvature > 0 else (end, start)
-    arc = Arc((center.real, center.imag), radius, *(cmath.phase(at - center) for at in ends))
-    return arc, float(np.abs(np.abs(near - center) - radius).max(initial=0))

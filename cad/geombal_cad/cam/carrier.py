@@ -20,13 +20,15 @@ _WIDEST = math.radians(85)
 class Weights:
     """Plates on the carrier's two faces, at the `spans` of height that are given.
 
-    Each is the sector from the radius `inner` to `outer` [mm], within `half_angle` [rad] of −x.
+    Each is the sector from the radius `inner` to `outer` [mm], within `half_angle` [rad] of
+    `heading`, a unit vector that is very nearly −x.
     """
 
     unit: Unit
     inner: float
     outer: float
     half_angle: float
+    heading: complex
     spans: tuple[Span, ...]
 
     @property
@@ -43,41 +45,44 @@ class Weights:
 
     def plate(self, span: Span) -> cq.Solid:
         """The plate at one of the `spans`."""
-        z, side = self.unit.between(span), -cmath.rect(1, self.half_angle)
-        ends = side, side.conjugate()
-        edges = [solids.line(self.inner * end, self.outer * end, z[0]) for end in ends]
-        edges += [solids.arc(r * ends[0], -r, r * ends[1], z[0]) for r in (self.inner, self.outer)]
+        z, middle = self.unit.between(span), self.heading
+        first, last = (middle * cmath.rect(1, way * self.half_angle) for way in (-1, 1))
+        edges = [solids.line(self.inner * end, self.outer * end, z[0]) for end in (first, last)]
+        edges += [
+            solids.arc(r * first, r * middle, r * last, z[0]) for r in (self.inner, self.outer)
+        ]
         return solids.one_solid(solids.prism(edges, z).cut(*self.pins()))
 
     def carrier(self) -> cq.Solid:
-        """The carrier, with its keyway and the holes for the pins."""
-        key = solids.key(self.unit.shaft, self.unit.between(self.unit.carrier))
-        return solids.one_solid(_bar(self.unit, self.outer).cut(key, *self.pins()))
+        """The carrier, with the holes for the pins."""
+        return solids.one_solid(_bar(self.unit, self.outer).cut(*self.pins()))
 
 
-def weights_for(unit: Unit, planet: Inertia, density: float, reach: float) -> Weights:
+def weights_for(unit: Unit, load: Inertia, density: float, reach: float) -> Weights:
     """The weights that cancel the force and the couple of the carrier and what it carries.
 
-    `planet` is the cam with its gear, in the unit's frame. The weights go out to `reach` [mm], or
-    further if they must. They clear the fixed gear and the follower's second roller.
+    `load` is the cam with its gear, the shaft and the fasteners, in the unit's frame. The weights
+    go out to `reach` [mm], or further if they must. They clear the fixed gear and the follower's
+    second roller.
     """
     inner = math.ceil(max(unit.arm + unit.roller, tip_radius(unit)) + unit.gap)
     outer = max(math.floor(reach), inner + unit.share(0.4))
     while True:
-        moments = (planet + solid_inertia(_bar(unit, outer), density)).pseudo[0]
-        height = unit.side * (moments[2] / moments[3] * MM - unit.middle(unit.carrier))
+        moments = (load + solid_inertia(_bar(unit, outer), density)).pseudo
+        unbalance = complex(*moments[:2, 3])
+        height = unit.side * (moments[0, 2] / unbalance.real * MM - unit.middle(unit.carrier))
         spans = _spans(unit, height)
         thickness = sum(high - low for low, high in spans)
-        sine = moments[3] * MM**4 / (density * thickness * 2 / 3 * (outer**3 - inner**3))
+        sine = abs(unbalance) * MM**4 / (density * thickness * 2 / 3 * (outer**3 - inner**3))
         if sine < math.sin(_WIDEST):
-            return Weights(unit, inner, outer, math.asin(sine), spans)
+            return Weights(unit, inner, outer, math.asin(sine), -unbalance / abs(unbalance), spans)
         outer += unit.share(0.05)
 
 
-def shaft_solid(unit: Unit, span: Span) -> cq.Solid:
-    """A length of the main shaft, with the keyway for the carrier."""
-    key = solids.key(unit.shaft, unit.between(unit.carrier))
-    return solids.one_solid(solids.disc(0j, unit.shaft, unit.between(span)).cut(key))
+def shaft_solid(unit: Unit, span: Span, seated: bool) -> cq.Solid:
+    """A length of the main shaft, with the seat for the carrier's key if that is `seated`."""
+    shaft = solids.disc(0j, unit.shaft, unit.between(span))
+    return solids.one_solid(shaft.cut(unit.boss.keyseat(unit.boss_span))) if seated else shaft
 
 
 def _spans(unit: Unit, height: float) -> tuple[Span, ...]:
@@ -97,8 +102,8 @@ def _spans(unit: Unit, height: float) -> tuple[Span, ...]:
 
 
 def _bar(unit: Unit, tail: float) -> cq.Solid:
-    """The carrier's blank, from `tail` behind the shaft to the cam's spindle, bored for both."""
-    z, half = unit.between(unit.carrier), max(unit.shaft, unit.spindle) + unit.share(0.08)
+    """The carrier, from `tail` behind the shaft to the cam's spindle, bored for both."""
+    z, half = unit.between(unit.carrier), unit.boss.diameter * MM / 2
     back, front, across = half - tail, unit.distance, 1j * half
     edges = [
         solids.line(back + across, front + across, z[0]),
@@ -106,5 +111,5 @@ def _bar(unit: Unit, tail: float) -> cq.Solid:
         solids.line(front - across, back - across, z[0]),
         solids.arc(back - across, back - half, back + across, z[0]),
     ]
-    bores = [(unit.shaft, 0.0), (unit.spindle, unit.distance)]
-    return solids.prism(edges, z, *([cq.Edge.makeCircle(r, (x, 0, z[0]))] for r, x in bores))
+    bar = solids.prism(edges, z, [cq.Edge.makeCircle(unit.spindle, (front, 0, z[0]))])
+    return solids.one_solid(unit.boss.machined(bar, unit.boss_span))

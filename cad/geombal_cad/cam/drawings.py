@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from geombal_cad.cam.arcs import tangent_arcs
+from geombal_cad.cam.arcs import Piece, tangent_arcs
 from geombal_cad.cam.groove import Blank, Trace
-from geombal_cad.cam.solids import key_width
+from geombal_cad.cam.solids import key_sizes
 from geombal_cad.cam.unit import Unit
 from geombal_cad.files import Arc, Circle, Line, write_dxf
 from geombal_cad.part import MM
@@ -42,6 +42,15 @@ class Drawings:
         curves = {f"-{name}.xyz": partial(self._xyz, side) for name, side in _CURVES.items()}
         return {".dxf": self._dxf, ".csv": self._csv, **curves}
 
+    def dxf_pitch(self) -> tuple[NDArray[np.complex128], NDArray[np.complex128]]:
+        """Points [m] and outward normals of the DXF's pitch curve, in the unit's frame."""
+        points, tangents = np.hstack([arc.samples(8) for arc in self._arcs(0)])
+        back = cmath.rect(1, -self.angle)
+        return points * back / MM, 1j * tangents * back
+
+    def _arcs(self, side: int) -> list[Piece]:
+        return tangent_arcs(partial(self._curve, side), self.tolerance)
+
     def _curve(
         self, side: int, turns: Array
     ) -> tuple[NDArray[np.complex128], NDArray[np.complex128]]:
@@ -56,11 +65,11 @@ class Drawings:
     def _dxf(self, path: Path) -> None:
         unit, turn = self.unit, cmath.rect(1, self.angle)
         layers: dict[str, list[Arc | Circle | Line]] = {
-            name.upper(): [*tangent_arcs(partial(self._curve, side), self.tolerance)]
+            name.upper(): [arc.entity() for arc in self._arcs(side)]
             for name, side in _CURVES.items()
         }
-        width = key_width(unit.spindle)
-        depth, mouth = unit.spindle - 0.6 * width, math.sqrt(unit.spindle**2 - width**2 / 4)
+        width, _, depth = key_sizes(unit.spindle)
+        mouth = math.sqrt(unit.spindle**2 - width**2 / 4)
         corners = [
             _pair(complex(x, y * width / 2) * turn)
             for x, y in [(mouth, 1), (depth, 1), (depth, -1), (mouth, -1)]

@@ -80,6 +80,14 @@ def flywheel_for(unit: Unit, inertia: float, density: float, most: float | None)
     return Flywheel(unit, radius, (inertia - bare) / (each - bare))
 
 
+def radius_for(unit: Unit, inertia: float, density: float) -> float:
+    """The least radius [m] of a flywheel of this `inertia` that is no longer than it is wide."""
+    radius = math.ceil(_least_radius(unit))
+    while Flywheel(unit, radius, 2 * radius).inertia(density) < inertia:
+        radius = math.ceil(1.01 * radius)
+    return radius / MM
+
+
 def roller_solid(unit: Unit, center: complex) -> cq.Solid:
     """A roller with its stud."""
     body = solids.disc(center, unit.roller, unit.between((unit.contact[0], unit.web[0])))

@@ -12,8 +12,8 @@ from OCP.TColgp import TColgp_Array1OfPnt
 from OCP.TColStd import TColStd_Array1OfInteger, TColStd_Array1OfReal
 
 from geombal_cad.cam.unit import Span
+from geombal_cad.hubs import GREATEST_BORE, LEAST_KEYED_BORE, Hub
 from geombal_cad.part import MM
-from geombal_solver.cam.sizes import rounded
 
 
 def vector(point: complex, z: float = 0.0) -> cq.Vector:
@@ -59,14 +59,20 @@ def spline_edge(spline: Any, z: float, span: Span | None = None) -> cq.Edge:
 
 
 def key(radius: float, z: Span) -> cq.Solid:
-    """A square key on the +x side of a shaft about z. It fills both keyways, so it is balanced."""
-    side = key_width(radius)
-    return cq.Solid.makeBox(side, side, z[1] - z[0], (radius - 0.6 * side, -side / 2, z[0]))
+    """A parallel key on the +x side of a shaft about z.
+
+    It fills both keyways, so that the cam stays balanced.
+    """
+    width, height, bottom = key_sizes(radius)
+    return cq.Solid.makeBox(height, width, z[1] - z[0], (bottom, -width / 2, z[0]))
 
 
-def key_width(radius: float) -> float:
-    """The side of the square key for a shaft of this radius."""
-    return rounded(0.5 * radius / MM) * MM
+def key_sizes(radius: float) -> tuple[float, float, float]:
+    """The key's width and height, and the x of its seat. Scaled where no standard key fits."""
+    bore = min(max(2 * radius / MM, LEAST_KEYED_BORE), GREATEST_BORE)
+    standard, scale = Hub.for_shaft(bore).key, 2 * radius / bore
+    assert standard is not None
+    return scale * standard.width, scale * standard.height, radius - scale * standard.shaft_depth
 
 
 def one_solid(shape: cq.Shape) -> cq.Solid:

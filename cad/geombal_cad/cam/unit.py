@@ -1,8 +1,11 @@
 """The dimensions of a cam unit, and the planes that its parts lie in."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TYPE_CHECKING
 
+from geombal_cad.hubs import Hub
 from geombal_cad.part import MM
 from geombal_solver.cam.sizes import Sizes
 
@@ -92,7 +95,20 @@ class Unit:
     def carrier(self) -> Span:
         """The carrier, which holds the cam's spindle."""
         start = self.gears[1] + self.gap
-        return start, start + self.share(0.14)
+        return start, start + max(self.share(0.14), self.boss.least_length * MM)
+
+    @cached_property
+    def boss(self) -> Hub:
+        """The carrier's fastening to the shaft [m]. The carrier is as wide as this hub."""
+        bore = 2 * self.sizes.shaft
+        width = max(Hub.for_shaft(bore).diameter, 2 * (self.spindle + self.share(0.08)) / MM)
+        return replace(Hub.for_shaft(bore, width), screw_angle=math.pi / 2)
+
+    @property
+    def boss_span(self) -> Span:
+        """The ground's z of the carrier's faces [m], as its hub takes them."""
+        low, high = self.between(self.carrier)
+        return low / MM, high / MM
 
     @property
     def floor(self) -> Span:

@@ -17,7 +17,7 @@ from geombal.design.fields import (
     Stress,
 )
 from geombal_cad.materials import MATERIALS, Material
-from geombal_solver.cam.sizes import FEWEST_TEETH
+from geombal_solver.cam.sizes import FEWEST_TEETH, THICKEST_SHAFT, THINNEST_SHAFT
 
 #: The usual limit for steel of 40 HRC [Pa].
 STEEL_STRESS = 1255e6
@@ -43,7 +43,7 @@ class CamSection(Section):
     )
 
     center_distance: Length | None = Field(
-        None, gt=0, description="From the crank's axis to the cam's."
+        None, ge=0.01, le=10, description="From the crank's axis to the cam's."
     )
     arm_length: Length | None = Field(
         None, gt=0, description="From the crank's axis to the roller's."
@@ -59,7 +59,10 @@ class CamSection(Section):
         None, ge=0, description="The groove's width less the roller's diameter."
     )
     shaft_diameter: Length | None = Field(
-        None, gt=0, description="The main shaft's diameter where the unit sits."
+        None,
+        ge=THINNEST_SHAFT,
+        le=THICKEST_SHAFT,
+        description="The main shaft's diameter where the unit sits. Default: the crank's own.",
     )
     teeth: Count | None = Field(
         None, ge=FEWEST_TEETH, le=120, description="The number of teeth on each gear."

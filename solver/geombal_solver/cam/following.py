@@ -30,7 +30,7 @@ def follow_flank(
     near `start` in the carrier's frame [m]. The flank's points are in order round the cam.
     """
     centers, arm = flank.points + roller * flank.normals, abs(start)
-    # Each centre closes the triangle of the two axes, which gives both the arm's angle and the turn.
+    # Each centre closes a triangle with the two axes, which gives the arm's angle and the turn.
     cosine = (arm**2 + distance**2 - np.abs(centers) ** 2) / (2 * arm * distance)
     if np.abs(cosine).max() >= 1:
         raise GoalError("the groove runs out of the roller's reach")

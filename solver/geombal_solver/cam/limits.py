@@ -9,7 +9,7 @@ from geombal_solver.cam.profile import Profile
 from geombal_solver.cam.sizes import Sizes
 
 #: The fixed gear's greatest bore radius, as a share of the centre distance.
-_GEAR_BORE = 0.36
+GEAR_BORE = 0.36
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Limits:
             "curvature": np.abs(profile.curvature) * roller * self.curvature_ratio,
             "stress": stress / self.stress,
             "shaft": np.array([rim + sizes.gap + sizes.shaft]) / distance,
-            "gear": np.array([sizes.gap + sizes.shaft]) / (_GEAR_BORE * distance),
+            "gear": np.array([sizes.gap + sizes.shaft]) / (GEAR_BORE * distance),
             "hub": 1 + (hub - profile.support) / distance,
             "twin": (rim + sizes.gap + roller) / twin,
         }

@@ -1,6 +1,6 @@
 """Chooses the layout, and the follower of least inertia that keeps within the limits."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,7 +8,7 @@ from scipy.optimize import minimize
 
 from geombal_solver.arrays import Array
 from geombal_solver.cam.law import Law, Momentum, even_turns
-from geombal_solver.cam.limits import Limits
+from geombal_solver.cam.limits import GEAR_BORE, Limits
 from geombal_solver.cam.profile import Layout, Profile, swing_samples
 from geombal_solver.cam.sizes import SMALLEST_DISTANCE, Sizes, rounded, standard_distance
 
@@ -19,8 +19,12 @@ _WORTHWHILE = 0.05
 #: So many larger units that come no nearer to the limits end the search.
 _PATIENCE = 4
 _SECTORS = 24
-#: The least peak of |G − 1| that is searched: no flywheel is chosen for a gentler law.
-_GENTLEST = 0.01
+#: The logarithm of the most by which one step of the search divides the inertia.
+_STRIDE = 1.0
+#: The search begins where |G − 1| peaks at this or less, and never goes beyond the second.
+_GENTLE, _BOLDEST = 0.01, 5.0
+#: The centre distances that are tried, over the first: up to 15 times it, in growing steps.
+_GROWTH = [1.1 ** (step + step**2 / 12) for step in range(14)]
 
 
 @dataclass(frozen=True)
@@ -29,7 +33,8 @@ class Brief:
 
     `distance`, `arm`, `phase`, `roller` (as in `Layout`) and the follower's `inertia` [kg·m²] are
     chosen where they are None; the inertia then is at least `least_inertia`. `density` [kg/m³] sets
-    the unit's natural size. The distance in `sizes` is not used.
+    the unit's natural size. The distance in `sizes` is not used. `smallest` gives the inertia
+    [kg·m²] of the smallest follower that can be built for a layout.
     """
 
     momentum: Momentum
@@ -37,6 +42,7 @@ class Brief:
     density: float
     limits: Limits
     sizes: Sizes
+    smallest: Callable[[Layout, Sizes], float]
     distance: float | None = None
     arm: float | None = None
     phase: float | None = None
@@ -65,7 +71,7 @@ def assess(brief: Brief, layout: Layout, inertia: float) -> Choice:
     law, sizes = Law(brief.momentum, inertia), replace(brief.sizes, distance=layout.distance)
     profile = Profile.of(layout, law.swing, even_turns(4 * law.swing.resolution))
     torque = inertia * brief.speed**2 * law.swing.derivative(2).at(profile.turns)
-    usage = brief.limits.usage(profile, torque, sizes)
+    usage = _usage(brief, profile, torque, sizes, inertia)
     worst = {name: float(np.nan_to_num(shares.max(), nan=1e9)) for name, shares in usage.items()}
     return Choice(layout, law, sizes, worst)
 
@@ -90,6 +96,14 @@ def choose(brief: Brief) -> Choice:
     return best if best.excess else _tidied(brief, best)
 
 
+def _usage(
+    brief: Brief, profile: Profile, torque: Array, sizes: Sizes, inertia: float
+) -> dict[str, Array]:
+    # The fifth root is the ratio of the two flywheels' sizes, which is nearly linear.
+    flywheel = (brief.smallest(profile.layout, sizes) / inertia) ** 0.2
+    return {**brief.limits.usage(profile, torque, sizes), "flywheel": np.array([flywheel])}
+
+
 def _is_lighter(choice: Choice, other: Choice) -> bool:
     return not choice.excess and choice.law.inertia < (1 - _WORTHWHILE) * other.law.inertia
 
@@ -101,10 +115,17 @@ def _distances(brief: Brief) -> Iterator[float]:
     low, high = brief.momentum.bounds
     # At this size the flywheel that is needed sweeps about the same circle as the cam.
     natural = max(0.87 * ((high - low) / brief.density) ** 0.2, SMALLEST_DISTANCE)
-    start, room = 1.4 * brief.arm if brief.arm else natural, brief.limits.radius or np.inf
-    start, steps = min(start, room / 1.95), 1.1 ** (np.arange(18.0) + np.arange(18.0) ** 2 / 12)
-    distances = dict.fromkeys(standard_distance(start * step) for step in steps.tolist())
-    yield from (distance for distance in distances if distance < room / 1.2)
+    given = brief.sizes.shaft_diameter or 0.0, brief.roller or 0.0
+    start = max(
+        1.4 * brief.arm if brief.arm else natural, 0.55 * given[0] / GEAR_BORE, 4 * given[1]
+    )
+    room = brief.limits.radius or np.inf
+    start = min(start, room / 1.95)
+    yield from (
+        distance
+        for distance in dict.fromkeys(standard_distance(start * step) for step in _GROWTH)
+        if distance < room / 1.2
+    )
 
 
 def _best_at(brief: Brief, distance: float) -> Choice:
@@ -127,7 +148,8 @@ def _tidied(brief: Brief, choice: Choice) -> Choice:
 class _Search:
     """One centre distance, with the arm on one `side` of the cam.
 
-    The variables are arm / distance, |phase|, roller / distance, the peak of |G − 1|, and a slack.
+    The variables are arm / distance, |phase|, roller / distance, the logarithm of the peak of
+    |G − 1|, and a slack.
     """
 
     def __init__(self, brief: Brief, distance: float, side: float) -> None:
@@ -150,34 +172,50 @@ class _Search:
         """With the inertia given or at its least, the gentlest layout; or else the lightest."""
         brief = self.brief
         floor = brief.inertia or brief.least_inertia
-        boldest = self.peak / floor if floor else 5.0
-        start = np.array([0.75, 0.7, 0.0, boldest if brief.inertia else _GENTLEST, 10.0])
-        ratios = (boldest if brief.inertia else min(_GENTLEST, boldest), boldest)
-        found = self._minimize(start, (ratios[0], ratios[0]), _ALL)
-        if found[4] > 1 - _MARGIN:
-            return self._choice(found)
-        if not brief.inertia:
-            found = self._better(found, self._minimize(found, ratios, ()))
-        if found[3] >= boldest * (1 - 1e-6):
-            gentlest = self._minimize(found, (boldest, boldest), ("pressure_angle",))
-            found = self._better(found, gentlest)
+        boldest = float(np.log(self.peak / floor if floor else _BOLDEST))
+        largest = Layout(self.distance, *(self.distance * np.array(self.bounds)[:, 1]).tolist())
+        gentle = min(_GENTLE, 0.5 * self.peak / brief.smallest(largest, self.sizes))
+        gentlest = min(float(np.log(gentle)), boldest)
+        found = self._minimize(np.array([0.75, 0.7, 0.0, gentlest, 10.0]), gentlest, None)
+        # The limits are far from linear in the inertia, so it falls in steps from a safe layout.
+        while found[4] < 1 and found[3] < boldest - 1e-6:
+            bolder = self._minimize(found, min(found[3] + _STRIDE, boldest), ())
+            last, found = found, self._better(found, bolder)
+            if found[3] < last[3] + 1e-3:
+                break
+        if found[4] < 1 and found[3] >= boldest - 1e-6:
+            found = self._better(found, self._minimize(found, boldest, ("pressure_angle",)))
+        elif brief.inertia:
+            found = self._minimize(found, boldest, None)
         return self._choice(found)
 
     def _better(self, safe: Array, bold: Array) -> Array:
         """`bold`, or the nearest point on the way to it that keeps within the limits."""
         for share in (1.0, 0.99, 0.95, 0.8, 0.5):
-            if not self._choice(point := safe + share * (bold - safe)).excess:
+            point = safe + share * (bold - safe)
+            point[4] = max(
+                assess(self.brief, self._layout(point), self._inertia(point)).usage.values()
+            )
+            if point[4] < 1:
                 return point
         return safe
 
-    def _minimize(self, start: Array, ratios: tuple[float, float], eased: tuple[str, ...]) -> Array:
-        """Least use of the `eased` limits within the others; with none, the greatest |G − 1|."""
-        bounds = np.array([*self.bounds, ratios, (0.0, np.inf)])
-        gradient = np.array([0, 0, 0, 0, 1.0] if eased else [0, 0, 0, -1.0, 0])
+    def _minimize(self, start: Array, boldest: float, eased: tuple[str, ...] | None) -> Array:
+        """At the `boldest` law, the least use of the `eased` limits (None: all) within the others.
+
+        With no limit eased, the boldest law up to that one which keeps within them all.
+        """
+        bold = eased == ()
+        bounds = np.array([*self.bounds, (start[3] if bold else boldest, boldest), (0.0, np.inf)])
+        gradient = np.array([0, 0, 0, -1.0, 0] if bold else [0, 0, 0, 0, 1.0])
 
         def room(point: Array) -> Array:
-            usage = self._usage(point).items()
-            return np.concatenate([(point[4] if k in eased else 1 - _MARGIN) - v for k, v in usage])
+            return np.concatenate(
+                [
+                    (point[4] if eased is None or name in eased else 1 - _MARGIN) - shares
+                    for name, shares in self._usage(point).items()
+                ]
+            )
 
         found = minimize(
             lambda point: gradient @ point,
@@ -193,8 +231,9 @@ class _Search:
         return point
 
     def _usage(self, point: Array) -> dict[str, Array]:
-        profile = Profile.from_samples(self._layout(point), self.turns, self.swing * point[3])
-        usage = self.brief.limits.usage(profile, self.torque, self.sizes)
+        ratio = np.exp(point[3])
+        profile = Profile.from_samples(self._layout(point), self.turns, self.swing * ratio)
+        usage = _usage(self.brief, profile, self.torque, self.sizes, self._inertia(point))
         # The worst of each sector keeps the problem small, and smooth where two peaks are equal.
         return {k: v.reshape(min(len(v), _SECTORS), -1).max(axis=1) for k, v in usage.items()}
 
@@ -207,13 +246,13 @@ class _Search:
             brief.roller or roller * self.distance,
         )
 
+    def _inertia(self, point: Array) -> float:
+        return self.peak / float(np.exp(point[3]))
+
     def _choice(self, point: Array) -> Choice:
         brief = self.brief
-        inertia = brief.inertia or max(self.peak / float(point[3]), brief.least_inertia)
+        inertia = brief.inertia or max(self._inertia(point), brief.least_inertia)
         return assess(brief, self._layout(point), inertia)
-
-
-_ALL = ("pressure_angle", "curvature", "stress", "shaft", "gear", "hub", "twin", "radius")
 
 
 def _fixed(value: float | None, low: float, high: float) -> tuple[float, float]:

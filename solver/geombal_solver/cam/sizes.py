@@ -4,7 +4,10 @@ import math
 from dataclasses import dataclass
 
 #: The first series of ISO 54, and the usual fine modules below it [mm].
-_MODULES = (0.3, 0.4, 0.5, 0.6, 0.8, 1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10, 12, 16, 20, 25, 32, 40, 50)  # fmt: skip
+_MODULES = (
+    *(0.3, 0.4, 0.5, 0.6, 0.8),
+    *(1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10, 12, 16, 20, 25, 32, 40, 50),
+)
 _USUAL_TEETH = 25
 #: The gears' pressure angle [rad].
 TOOTH_ANGLE = math.radians(20)
@@ -12,6 +15,8 @@ TOOTH_ANGLE = math.radians(20)
 FEWEST_TEETH = 18
 #: No unit is made smaller unless that is asked for.
 SMALLEST_DISTANCE = 0.02
+#: The diameters of the main shaft that standard fastenings fit.
+THINNEST_SHAFT, THICKEST_SHAFT = 0.002, 0.5
 
 
 def rounded(length: float, up: bool = False) -> float:
@@ -56,7 +61,9 @@ class Sizes:
     @property
     def shaft(self) -> float:
         """The main shaft's radius."""
-        return (self.shaft_diameter or self.share(0.2)) / 2
+        return (
+            self.shaft_diameter or min(max(self.share(0.2), THINNEST_SHAFT), THICKEST_SHAFT)
+        ) / 2
 
     @property
     def gap(self) -> float:
