@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from geombal.links.fits import axle_diameter, fit_at, rod_end, shank
+from geombal.links.fits import axle_diameter, clashes, fit_at, rod_end, shank
 from geombal.links.layout import Layout
 from geombal.links.linkwork import on_line, parallel, same
 from geombal.links.members import Member
@@ -53,9 +53,12 @@ def _plate(layout: Layout, plate: Member) -> _Built:
     ]
     names = [work.label(plate.body, at) for at in plate.points]
     _check_eyes(layout, dict(zip(names, eyes, strict=True)))
-    sizes = {"offset": sum(layer) / 2, "thickness": layer[1] - layer[0], "width": width}
+    sizes: dict[str, Any] = {"offset": sum(layer) / 2, "thickness": layer[1] - layer[0]}
+    sizes["width"] = width
     for name, eye in zip(names, eyes, strict=True):
         sizes[f"{name}_{_kind(eye)}"] = eye.diameter
+    if notes := [note for at in plate.points for note in clashes(layout, plate, at)]:
+        sizes["notes"] = notes
     return moved(links.plate(eyes, layer, filled=plate.shape != "bar"), plate.frame), sizes
 
 

@@ -83,6 +83,22 @@ def _carrier(layout: Layout, seats: list[Seat]) -> Member | None:
     return next(iter(cranks + [one for one, _ in willing if joined]), None)
 
 
+def clashes(layout: Layout, plate: Member, point: Array) -> list[str]:
+    """A warning for each part of another body that lies in a plate's layer on one axle."""
+    names = [
+        sorted((plate.name, seat.member.name))
+        for seat in layout.seats(plate, point)
+        if seat.member.body != plate.body
+        and seat.member.shape != "shaft"
+        and overlap(layout.reach(seat), layout.layer(plate))
+    ]
+    return [
+        f"{first} and {second} lie in the same layer and run through each other. "
+        "To build them, give one an offset along the axis."
+        for first, second in names
+    ]
+
+
 def rod_end(layout: Layout, rod: Member, point: Array) -> tuple[RodEnd, list[str]]:
     """A socket if another part has the ball there, or else a ball; and any warning."""
     ball = layout.ball(rod, point)

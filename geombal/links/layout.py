@@ -101,7 +101,8 @@ class Layout:
         if member.shape == "shaft":
             low, high = sorted(solid.span or self._shaft_span(member))
             return low, high
-        half = (solid.thickness or (1.5 * size if member.shape == "bearing" else size)) / 2
+        usual = (solid.bore or size) * (1.5 if member.shape == "bearing" else 1)
+        half = (solid.thickness or usual) / 2
         if solid.offset is not None:
             middle = solid.offset
         elif member.is_plate:

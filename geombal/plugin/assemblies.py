@@ -31,7 +31,7 @@ class _View(Section):
 def to_assembly(
     result: Design | Analysis | Balance | Verification, angle: float | str = 0
 ) -> cq.Assembly:
-    """Every solid at a drive `angle` [degrees]: a sub-assembly for each body, named and coloured."""
+    """Every solid at a drive `angle` [degrees]: a named sub-assembly for each body."""
     if isinstance(result, Design):
         result = analyze(result)
     if not isinstance(result, Analysis | Balance | Verification):

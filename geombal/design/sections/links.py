@@ -71,6 +71,6 @@ class LinkSolid(Section):
 
     def parts(self, design: "Design", body: str) -> list[Part]:
         """This solid of `body`, built to fit the design's other parametric solids."""
-        from geombal.links import link_parts
+        from geombal.links.parts import link_parts
 
         return link_parts(design, body, self)
