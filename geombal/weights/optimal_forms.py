@@ -134,8 +134,9 @@ def first_shape(
     pattern = _pattern(layer, ideal, cut, step)
     needed = closest(pattern, pattern.paths(ideal, cut), ideal, effect)[1] * len(pattern.centers)
     # An even number with some depth to spare, so that the depths can trim the direction.
-    pattern = pattern.first(2 * max(1, math.ceil(0.6 * needed)))
-    return pattern, np.full(len(pattern.centers), min(needed / len(pattern.centers), 1.0))
+    used = min(2 * max(1, math.ceil(0.6 * needed)), len(pattern.centers))
+    pattern = pattern.first(used + 6)
+    return pattern, min(needed / used, 1.0) * (np.arange(len(pattern.centers)) < used)
 
 
 def _pattern(layer: Layer, ideal: Array, cut: Array, step: int) -> holes.Holes:

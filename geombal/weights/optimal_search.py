@@ -66,6 +66,8 @@ class Search:
         self._reach = Reach([layer.room for layer in self._wholes])
         self.programme = self._programme(self.aim, self._wholes)
         self.optimum = self._reach.optimum(self.programme)
+        self._layers = {(index, 1): [whole] for index, whole in enumerate(self._wholes)}
+        self._ideals = {tuple(self._wholes): self.optimum}
 
     def solve(self, aim: Aim) -> Optimum:
         """The optimum of the same spaces for another aim."""
@@ -115,11 +117,14 @@ class Search:
             )
             pull = float(np.linalg.norm(forces, axis=1).max())
             options[whole.site] = choice.step, collar_of(whole.site, choice.slim, best, pull)
-            layers += layers_of(whole.site, choice.layers) if choice.layers > 1 else [whole]
+            if (index, choice.layers) not in self._layers:
+                self._layers[index, choice.layers] = layers_of(whole.site, choice.layers)
+            layers += self._layers[index, choice.layers]
         inside = tuple((goal, most - MARGIN * abs(most)) for goal, most in self.aim.limits)
-        programme, ideal = self._programme(replace(self.aim, limits=inside), layers), self.optimum
-        if layers != self._wholes:
-            ideal = Reach([layer.room for layer in layers]).optimum(programme)
+        programme = self._programme(replace(self.aim, limits=inside), layers)
+        if (key := tuple(layers)) not in self._ideals:
+            self._ideals[key] = Reach([layer.room for layer in layers]).optimum(programme)
+        ideal = self._ideals[key]
         starts = []
         for index, layer in enumerate(layers):
             best, effect = (ideal.parameters[index], ideal.slopes[index]), programme.effect(index)

@@ -84,7 +84,7 @@ class Holes:
 
     def tidied(self, dimensions: Array) -> Array:
         """Holes that are hardly begun are left out."""
-        return np.where(dimensions < 0.02 * dimensions.max(), 0.0, dimensions)
+        return np.where(dimensions < 0.05 * dimensions.max(), 0.0, dimensions)
 
     def paths(self, target: Array, quadric: Array) -> Iterator[Path]:
         """One hole after another."""

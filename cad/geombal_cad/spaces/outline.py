@@ -108,7 +108,7 @@ def _wire(loop: Loop, height: float) -> "cq.Wire":
         return cq.Wire.makeCircle(radius, place((first + second) / 2), (0, 0, 1))
     edges = []
     for start, end, turn in _edges(loop):
-        if abs(turn * (end - start)) < 1e-9:
+        if abs(turn) < 2e-3:  # The kernel cannot hold so flat an arc.
             edges.append(cq.Edge.makeLine(place(start), place(end)))
         else:
             middle = complex(_along(start, end, turn, np.array(0.5)))

@@ -16,8 +16,9 @@ from geombal_solver.errors import InputError
 
 #: Slabs over the whole height where the walls lean, and the covering slabs to each of them.
 _SLABS, _FINER = 12, 8
-#: How far a facet may lie from its surface, as a share of the solid's width.
-_SAG = 5e-5
+#: How far a facet may lie from its surface, as a share of the solid's width. A surface that curves
+#: both ways would take too many facets at the finer figure.
+_SAG, _CURVED_SAG = 5e-5, 4e-4
 
 
 class Slicer:
@@ -25,7 +26,10 @@ class Slicer:
 
     def __init__(self, shape: cq.Shape) -> None:
         self._shape = shape
-        self._sag = _SAG * float(np.ptp(bounds(shape), axis=0)[:2].max()) / MM
+        ruled = all(face.geomType() in ("PLANE", "CYLINDER", "CONE") for face in shape.Faces())
+        self._sag = (
+            (_SAG if ruled else _CURVED_SAG) * float(np.ptp(bounds(shape), axis=0)[:2].max()) / MM
+        )
         self._body = Manifold()
         for solid in shape.Solids():
             mesh = tessellate(solid, self._sag * MM, 0.2)
