@@ -34,7 +34,8 @@ def parameter_value(design: Design, name: str, written: float | str) -> float:
     own, given = design.scope.parameters[name], design.scope.quantity(written)
     if not (given.bare or own.dimension == given.dimension or _may_be(design, name, written)):
         raise InputError(
-            f"{written!r} is not the same kind of quantity as {name}. Check its unit, or write a bare number."
+            f"{written!r} is not the same kind of quantity as {name}. "
+            "Check its unit, or write a bare number."
         )
     return design.parameter_value(name, written)
 

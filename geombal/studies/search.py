@@ -83,18 +83,22 @@ class Search:
             for point in self._promising(seed):
                 found = self._improve(point)
                 fruitless = 0 if _gains(found, best, _GAIN, floor) else fruitless + 1
-                best = min(filter(None, [best, found]), key=lambda score: score.rank, default=None)
+                best = found if _beats(found, best) else best
                 if fruitless == _FRUITLESS_DESCENTS:
                     break
         except _SpentError:
             return False
         return True
 
-    def _try(self, point: Array) -> Score | None:
+    def _snapped(self, point: Array) -> Array:
         stepped = self._steps > 0
         point, steps = point.clip(0, 1), self._steps[stepped]
         counts = np.minimum(np.round(point[stepped] / steps), np.floor(1 / steps + 1e-9))
         point[stepped] = counts * steps
+        return point
+
+    def _try(self, point: Array) -> Score | None:
+        point = self._snapped(point)
         if (key := point.tobytes()) not in self._seen:
             if len(self._seen) >= self._trials:
                 raise _SpentError
@@ -115,17 +119,24 @@ class Search:
         yield from (scored[index][1] for index in np.argsort(merit, kind="stable")[: len(scored)])
 
     def _improve(self, point: Array) -> Score | None:
-        """Descend, and move stepped coordinates to their neighbours while that helps."""
+        """Descend, and move stepped coordinates in growing strides while that helps."""
         point, best = self._descend(point)
         moves = [sign * step for step in np.diag(self._steps) if step.any() for sign in (1, -1)]
         improved = best is not None
         while improved:
             improved = False
             for move in moves:
-                if np.abs(point + move - 0.5).max() <= 0.5 + 1e-9:
-                    there, found = self._descend(point + move)
-                    if found and best and found.rank < best.rank:
-                        point, best, improved = there, found, True
+                for stride in 2.0 ** np.arange(40):
+                    there = self._snapped(point + stride * move)
+                    if np.abs(there - self._snapped(point)).max() < 1e-12:
+                        break
+                    if not _beats(found := self._try(there), best):
+                        there, found = self._descend(there)
+                    if not _beats(found, best):
+                        break
+                    point, best, improved = there, found, True
+            if improved:
+                point, best = self._descend(point)
         return best
 
     def _descend(self, point: Array) -> tuple[Array, Score | None]:
@@ -135,6 +146,10 @@ class Search:
         descent = _Descent(self._try, point, first, self._free)
         descent.run()
         return descent.best
+
+
+def _beats(found: Score | None, best: Score | None) -> bool:
+    return found is not None and (best is None or found.rank < best.rank)
 
 
 def _gains(found: Score | None, best: Score | None, share: float, floor: float = 0.0) -> bool:
@@ -179,6 +194,7 @@ class _Descent:
     def _values(self, x: Array) -> Array | None:
         point = self._start.copy()
         point[self._free] = x
+        self._stalled += 1
         if (score := self._score(point)) is None:
             return None
         if score.rank < self.best[1].rank:
@@ -194,10 +210,11 @@ class _Descent:
 
     def _jacobian(self, z: Array) -> Array:
         x = z[: len(self._free)].clip(0, 1)
-        self._stalled += 1
         if _gains(self.best[1], self._mark, _PROGRESS):
             self._mark, self._stalled = self.best[1], 0
-        if (here := self._values(x)) is None or self._stalled > _STALLED_ITERATIONS:
+        # An iteration takes a trial for each slope and a few for its step; a failing one, more.
+        stalled = self._stalled > _STALLED_ITERATIONS * (len(x) + 3)
+        if stalled or (here := self._values(x)) is None:
             raise _StuckError
         slopes = np.zeros((len(here), len(x)))
         for index, step in enumerate(_STEP * np.eye(len(x))):

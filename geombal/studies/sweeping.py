@@ -127,7 +127,7 @@ def _can_be_sent(plan: Plan) -> bool:
 
     class Sender(pickle.Pickler):
         def reducer_override(self, value: object) -> Any:
-            if type(value).__module__ == "__main__":
+            if getattr(value, "__module__", "") == "__main__":
                 raise pickle.PicklingError
             return NotImplemented
 

@@ -21,7 +21,7 @@ def tables(result: _Json, units: Units) -> list[Table]:
     title = f"The best of {record['trials']} trials"
     return [
         Table(title, ["Parameter", "Before", "After", "Min", "Max"], varied),
-        Table("Goals", ["", "Before", "After", "Aim"], list(_goals(record, units))),
+        Table("Goals of the search", ["", "Before", "After", "Aim"], list(_goals(record, units))),
     ]
 
 

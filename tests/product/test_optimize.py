@@ -69,7 +69,7 @@ def test_a_start_outside_the_bounds_is_brought_inside():
 
 def test_a_stepped_parameter_takes_the_nearest_step():
     vary = {"x": {"min": 0, "max": 60, "step": 2.5}, "y": {"min": -60, "max": 60}}
-    found = optimize(offset_rotor(vary=vary), trials=600)
+    found = optimize(offset_rotor(vary=vary), trials=300)
     assert found.parameters == {"x": 7.5, "y": approx(-3, abs=0.03)}
 
 
@@ -202,6 +202,24 @@ def test_the_sizes_of_a_parametric_link_can_be_varied(tmp_path):
     found = optimize(Design.from_dict(data), trials=16)
     assert found.parameters["tail"] == approx(100, abs=0.1)
     assert [part["role"] for part in found.export(tmp_path).to_dict()["parts"]] == ["link"]
+
+
+def test_the_variables_of_a_cadquery_script_can_be_varied(tmp_path):
+    """A slab from x = −reach to 0, 20 × 10 in section, against 100 kg·mm."""
+    (tmp_path / "slab.py").write_text(
+        "import cadquery as cq\nreach = 10\nassert reach < 450\n"
+        "result = cq.Workplane().box(reach, 20, 10).translate((-reach / 2, 0, 0))"
+    )
+    data = rotor(parameters={"tail": 100})
+    solid = {"script": "slab.py", "parameters": {"reach": "tail"}}
+    data["bodies"]["arm"] |= {"material": "steel", "solids": solid}
+    data["optimize"] = {"vary": {"tail": {"min": 50, "max": 600}}, "minimize": "shaking_force"}
+    found = optimize(Design.from_dict(data, tmp_path, run_scripts=True), trials=40)
+    assert found.parameters["tail"] == approx(math.sqrt(2 * 100 / (7850e-9 * 200)), rel=1e-3)
+    assert found.record["rejected"]
+    found.export(tmp_path / "out")
+    again = geombal.load(tmp_path / "out" / "design-optimized.toml", run_scripts=True)
+    assert geombal.analyze(again).loads.shaking_force.rms < 0.02
 
 
 STUDY = """

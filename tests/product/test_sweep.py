@@ -7,6 +7,7 @@ import socket
 import subprocess
 import sys
 
+import cadquery as cq
 import numpy as np
 import pytest
 from pytest import approx
@@ -127,6 +128,18 @@ def test_a_turned_weight_leaves_the_chord_of_its_unbalance():
     assert figure(result)["tolerances"][0]["name"] == "setting"
 
 
+def test_holes_turn_with_their_plugs():
+    disc = cq.Workplane().circle(80).extrude(10).translate((0, 0, -5))
+    space = {"shape": "ring", "inner": 30, "outer": 70, "thickness": 10}
+    weight = {"space": space, "shape": "holes", "remove_from": "disc", "plug": "lead"}
+    data = rotor(weights={"arm": weight}, balance={"minimize": "shaking_force"})
+    data["bodies"]["arm"] |= {"mass": 0.01, "material": "steel"}
+    data["bodies"]["arm"]["solids"] = {"object": disc, "name": "disc"}
+    data["sweep"] = {"tolerances": {"index": {"weight_angle": "arm", "within": 10}}}
+    forces = column(sweep(Design.from_dict(data), samples=1), "shaking_force.rms", "limit")
+    assert forces == approx(0.05 * 2 * math.sin(math.radians(5)), rel=0.01)
+
+
 def test_a_disc_that_sits_askew_gives_the_gyroscopic_couple():
     data = rotor(sweep={"tolerances": {"wobble": {"tilt": "arm", "within": 3}}})
     data["bodies"]["arm"] |= {"center": (0, 0), "inertia": {"xx": 1e4, "yy": 1e4, "zz": 2e4}}
@@ -167,9 +180,8 @@ def test_the_seed_decides_the_machines_and_more_samples_keep_the_first():
 
 def test_an_unguarded_script_gets_the_same_files_from_two_processes(file, alone, tmp_path):
     script = tmp_path / "study.py"
-    script.write_text(
-        f"import geombal\nprint('ran')\ngeombal.sweep(geombal.load({str(file)!r}), 'out', workers=2)"
-    )
+    call = f"geombal.sweep(geombal.load({str(file)!r}), 'out', workers=2)"
+    script.write_text(f"import geombal\nprint('ran')\n{call}")
     done = subprocess.run([sys.executable, script], cwd=tmp_path, capture_output=True, check=True)
     assert done.stdout.split() == [b"ran"]
     assert contents(tmp_path / "out") == alone
@@ -188,6 +200,14 @@ def test_a_dask_cluster_gives_the_same_files(file, alone, tmp_path):
         assert main(["sweep", str(file), *words]) == 0
         assert cluster.scheduler.n_tasks > 10
     assert contents(tmp_path) == alone
+
+
+def test_a_design_that_no_other_process_could_load_runs_in_this_one():
+    data = rotor(parameters={"size": 10}, sweep={"grid": {"size": [10, 20]}})
+    cube = {"object": lambda a: cq.Workplane().box(a, a, a), "parameters": {"a": "size"}}
+    data["bodies"]["arm"] |= {"material": "steel", "solids": cube | {"position": (100, 0)}}
+    forces = column(sweep(Design.from_dict(data), workers=2), "shaking_force.rms", "nominal")
+    assert forces == approx([10.0785, 10.628])
 
 
 def test_a_scheduler_that_does_not_answer_is_named(file, monkeypatch):
