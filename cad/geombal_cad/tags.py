@@ -72,7 +72,7 @@ def _is_moved_copy(first: cq.Shape, second: cq.Shape) -> bool:
     corners = [np.array([v.toTuple() for v in shape.Vertices()]) for shape in (first, second)]
     if corners[0].shape != corners[1].shape:
         return False
-    in_place = np.allclose(*(np.sort(points, axis=0) for points in corners), rtol=0, atol=1e-6)
+    in_place = np.abs(np.sort(corners[0], axis=0) - np.sort(corners[1], axis=0)).max() < 1e-6
     return not in_place and math.isclose(first.Volume(), second.Volume(), rel_tol=1e-7)
 
 

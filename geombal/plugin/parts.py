@@ -52,7 +52,7 @@ class _Weight(Section):
     unbalance: Unbalance = Field(gt=0)
     thickness: Length = Field(gt=0)
     angle: Angle = math.pi
-    material: MaterialName = Field("steel", validate_default=True)  # type: ignore[assignment]
+    material: MaterialName = Field("steel", validate_default=True)
     bore: Length | None = Field(None, gt=0)
     max_radius: Length | None = Field(None, gt=0)
 

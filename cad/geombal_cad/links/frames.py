@@ -1,5 +1,6 @@
 """What a mechanism stands on: bearing blocks, and a base plate."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -47,9 +48,9 @@ class Block:
     @property
     def foot_size(self) -> tuple[float, float, float]:
         """The length, breadth and height of its foot."""
-        slope = abs(self.frame.axis @ self.floor.axis)
+        slope = float(abs(self.frame.axis @ self.floor.axis))
         thickness = self.layer[1] - self.layer[0]
-        breadth = self.width / slope if self.is_upright else thickness / np.sqrt(1 - slope**2)
+        breadth = self.width / slope if self.is_upright else thickness / math.sqrt(1 - slope**2)
         if self.is_upright or slope > 1e-6:
             breadth += 0.25 * self.width
         return 2 * self.width, breadth, 0.2 * self.width

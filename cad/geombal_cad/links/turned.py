@@ -39,8 +39,8 @@ def stud(ball: float, center: float, foot: float) -> cq.Solid:
     """A ball at the height `center`, on a neck that stands at the height `foot`."""
     way, neck = math.copysign(1, foot - center), NECK * ball * MM / 2
     path = cq.Workplane("XZ").moveTo(0, foot * MM).lineTo(neck, foot * MM)
-    start, *arc = _meridian(center * MM, way, ball * MM / 2, math.asin(NECK), math.pi)
-    return _turned(path.lineTo(*start).threePointArc(*arc))
+    start, middle, end = _meridian(center * MM, way, ball * MM / 2, math.asin(NECK), math.pi)
+    return _turned(path.lineTo(*start).threePointArc(middle, end))
 
 
 def rod(length: float, diameter: float, ends: tuple[RodEnd, RodEnd]) -> cq.Solid:
@@ -48,9 +48,9 @@ def rod(length: float, diameter: float, ends: tuple[RodEnd, RodEnd]) -> cq.Solid
     near = _end_arcs(ends[0], 0.0, 1, diameter)
     far = _end_arcs(ends[1], length * MM, -1, diameter)
     arcs = [arc[::-1] for arc in reversed(near)] + far
-    path = cq.Workplane("XZ").moveTo(*arcs[0][0]).threePointArc(*arcs[0][1:])
-    for start, *rest in arcs[1:]:
-        path = path.lineTo(*start).threePointArc(*rest)
+    path = cq.Workplane("XZ").moveTo(*arcs[0][0]).threePointArc(arcs[0][1], arcs[0][2])
+    for start, middle, end in arcs[1:]:
+        path = path.lineTo(*start).threePointArc(middle, end)
     return _turned(path)
 
 
