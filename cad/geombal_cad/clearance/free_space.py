@@ -92,7 +92,7 @@ def _shadows(
     # A part exactly `margin` above or below the slab is clear of it.
     beyond = margin - 1e-3 if is_planar else margin + step / 2 + surface.sag
     low, high = box[0, 2] - beyond, box[1, 2] + beyond
-    halves = np.abs(surface.vertices).max(axis=0) @ np.abs(snapshots[:, :3]) + margin + step
+    halves = surface.halves @ np.abs(snapshots[:, :3]) + margin + step
     near = (snapshots[:, 3] + halves > box[0]) & (snapshots[:, 3] - halves < box[1])
     snapshots = snapshots[near.all(axis=1)]
     if not len(snapshots):

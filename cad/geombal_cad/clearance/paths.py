@@ -68,7 +68,9 @@ class Paths:
 
     def _between(self, body: str, seen_from: str, steps: int) -> Array:
         if steps not in self._samples:
-            self._samples[steps] = self._placements(np.linspace(0, self._period, steps + 1))
+            # Just short of the end, where a rod that is free to spin would jump back to its start.
+            angles = np.linspace(0, self._period * (1 - 1e-11), steps + 1)
+            self._samples[steps] = self._placements(angles)
         key = body, seen_from, steps
         if key not in self._relative:
             rotations, positions = self._samples[steps][body]

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 #: How far a facet may lie from the true surface [mm], and the same as a share of a large part.
 SAG = 0.02
-_RELATIVE_SAG = 2e-5
+_RELATIVE_SAG = 6e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +48,11 @@ class Surface:
     def radius(self) -> float:
         """The furthest vertex from the centre [mm]."""
         return float(np.linalg.norm(self.vertices, axis=1).max())
+
+    @cached_property
+    def halves(self) -> Array:
+        """Half the sides of its box [mm], shape (3,)."""
+        return np.asarray(np.abs(self.vertices).max(axis=0))
 
     @cached_property
     def core(self) -> "Surface":
