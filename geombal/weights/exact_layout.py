@@ -14,7 +14,7 @@ from geombal.weights.exact_pieces import Draft, Piece, natural_thickness
 from geombal.weights.exact_planes import Room
 from geombal.weights.seats import Seat, extent, hub_of, seat_of
 from geombal_cad.part import MM
-from geombal_cad.weights import Stock
+from geombal_cad.weights import Form, Stock
 from geombal_cad.weights.form import SQUARE
 from geombal_solver.arrays import Array
 from geombal_solver.balancing.moment import ExactBalance, added_by
@@ -22,8 +22,11 @@ from geombal_solver.kinematics import Motion
 
 #: Thicknesses of plate in each decade.
 _GAUGES = (1.0, 1.2, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 6.0, 8.0, 10.0)
-#: A second plate, or a weight that the force does not need, must lower the moment by this share.
-_WORTHWHILE = 0.01
+#: Thinner plates need less of a shaft, and thicker ones less room round it.
+_SHARES_OF_THICKNESS = (1.0, 0.6, 0.35, 2.5)
+#: A second plate, or a weight that the force does not need, must lower the moment by this share:
+#: much less for weights that the user asked for.
+_WORTHWHILE, _WORTHWHILE_IF_STATED = 0.01, 1e-4
 #: A piece's plane and thickness [m], and about what its values will be.
 _Slab = tuple[float, float, Array]
 
@@ -45,14 +48,13 @@ class Layout:
     def _default_weights(self) -> dict[str, ExactWeight]:
         """Weights on the bodies that the force needs, and on those where they lower the moment."""
         design, balance = self._design, self._balance
+        plain = ExactWeight.model_validate({})
         needed = exact_choice.needed_bodies(design, balance.force)
-        tables = exact_choice.well_seated(
-            design, balance.force, dict.fromkeys(needed, ExactWeight())
-        )
+        tables = exact_choice.well_seated(design, balance.force, dict.fromkeys(needed, plain))
         drafts = [draft for name, table in tables.items() for draft in self._drafts(name, table)]
         added = added_by(drafts, balance.estimate(drafts))
         frames = {
-            body: seat_of(design, body, ExactWeight()).frame
+            body: seat_of(design, body, plain).frame
             for body in design.mechanism.bodies
             if is_grounded(design, body)
         }
@@ -61,9 +63,7 @@ class Layout:
             others = [pair for pair in frames.items() if pair[0] != body]
             if not self._is_worse(balance.best_products(others, added)[1], least):
                 del frames[body]
-        return dict.fromkeys(
-            [b for b in design.mechanism.bodies if b in {*needed, *frames}], ExactWeight()
-        )
+        return dict.fromkeys([b for b in design.mechanism.bodies if b in {*needed, *frames}], plain)
 
     def _lay_out(self) -> list[Piece]:
         drafts = {name: self._drafts(name, table) for name, table in self._tables.items()}
@@ -105,7 +105,7 @@ class Layout:
         self, seat: Seat, table: ExactWeight, plane: float, thickness: float
     ) -> tuple[Stock, str]:
         design, key = self._design, f"weights.{seat.name}"
-        hub, note = hub_of(design, seat, table, plane)
+        hub, note = hub_of(design, seat, table, plane if table.planes else None)
         length = table.hub.length if isinstance(table.hub, HubSection) else None
         slope = max(1 / math.tan(table.min_face_angle), SQUARE) * (table.shape == "cylinder")
         radius = table.max_radius or math.inf
@@ -158,7 +158,7 @@ class Layout:
         return estimates[draft]
 
     def _placed_plates(self, draft: Draft, values: Array) -> list[_Slab]:
-        """One plate at the pivot if that is free and no couple is wanted; otherwise two."""
+        """One plate at the pivot if that is free and no couple is wanted; else two, if they fit."""
         seat, stock, unbalance = draft.seat, draft.stock, values[:2]
         couple = draft.lever * values[2:] if draft.lever else np.zeros(2)
         one = replace(stock, thickness=self._thickness(stock, [unbalance]))
@@ -166,17 +166,34 @@ class Layout:
             not couple.any() and self._room.is_free(seat, one.formed(unbalance))
         ):
             return [(stock.plane, one.thickness, unbalance)]
-        shares = [unbalance / 2 + sign * couple / self._size for sign in (1, -1)]
+        shares, pairs = (1.0,) if stock.thickness else _SHARES_OF_THICKNESS, []
+        for share in shares:
+            pair, form = self._pair(draft, unbalance, couple, share)
+            if self._room.is_on_shaft(seat, form, [plane for plane, _, _ in pair]):
+                return pair
+            pairs.append(pair)
+        for share in shares if unbalance.any() else ():
+            one = replace(stock, thickness=self._thickness(stock, [unbalance], share))
+            plane = self._room.best_plane(seat, form := one.formed(unbalance))
+            if self._room.is_on_shaft(seat, form, [plane]):
+                return [(plane, one.thickness, unbalance)]
+        return pairs[0]
+
+    def _pair(
+        self, draft: Draft, unbalance: Array, couple: Array, share: float
+    ) -> tuple[list[_Slab], Form]:
+        """Two plates of this `share` of their usual thickness, and a form that holds either."""
+        parts = [unbalance / 2 + sign * couple / self._size for sign in (1, -1)]
         allowed = 0.0
         # The plates' size decides which planes are free, and the planes decide their size.
         for _ in range(4):
-            sized = replace(stock, thickness=self._thickness(stock, shares))
-            allowed = 1.2 * max(allowed, *(math.hypot(*share) for share in shares))
+            sized = replace(draft.stock, thickness=self._thickness(draft.stock, parts, share))
+            allowed = 1.2 * max(allowed, *(math.hypot(*part) for part in parts))
             form = sized.formed(np.array([allowed, 0.0]))
-            planes, shares = self._room.best_pair(seat, form, unbalance, couple)
-            if max(math.hypot(*share) for share in shares) <= allowed:
+            planes, parts = self._room.best_pair(draft.seat, form, unbalance, couple)
+            if max(math.hypot(*part) for part in parts) <= allowed:
                 break
-        return [(z, sized.thickness, share) for z, share in zip(planes, shares, strict=True)]
+        return [(z, sized.thickness, part) for z, part in zip(planes, parts, strict=True)], form
 
     def _placed_cylinder(self, draft: Draft, values: Array) -> list[_Slab]:
         """At the pivot if it fits there; otherwise where it fits with its steepest faces."""
@@ -193,17 +210,20 @@ class Layout:
         bodies = {table.body or name for name, table in self._tables.items()} - {seat.body}
         return not self._balance.force.can_shift(sorted(bodies), seat.body, seat.frame.axis)
 
-    def _thickness(self, stock: Stock, values: Sequence[Array]) -> float:
+    def _thickness(self, stock: Stock, values: Sequence[Array], share: float = 1.0) -> float:
         if stock.thickness:
             return stock.thickness
-        wanted = max(MM * natural_thickness(stock, max(math.hypot(*v[:2]) for v in values)), 1.0)
+        wanted = max(
+            MM * natural_thickness(stock, max(math.hypot(*v[:2]) for v in values), share), 1.0
+        )
         decade = 10.0 ** math.floor(math.log10(wanted))
         return decade * next(g for g in _GAUGES if decade * g >= wanted * (1 - 1e-9)) / MM
 
     def _is_worse(self, moment: float, least: float) -> bool:
         start = float(np.linalg.norm(self._balance.moment_with(())))
         rounding = 1e-5 * start + self._balance.force.tolerance * self._size
-        return moment > (1 + _WORTHWHILE) * least + rounding
+        share = _WORTHWHILE_IF_STATED if self._design.file.weights else _WORTHWHILE
+        return moment > (1 + share) * least + rounding
 
     def choices(self, pieces: Sequence[Piece]) -> list[str]:
         """Notes on what was chosen for those `pieces` that are in fact made."""

@@ -43,14 +43,18 @@ def build_weights(
         for piece in pieces
         for hub, span in [(piece.stock.hub, piece.stock.hub_span)]
     ]
+    previous = np.inf
     for count in range(_MOST_ROUNDS):
         weights = [_weight(piece, value) for piece, value in zip(pieces, values, strict=True)]
         added = [
             (w.body, w.inertia + more) for w, (_, more) in zip(weights, fastenings, strict=True)
         ]
-        force = np.linalg.norm(balance.force_with(added))
-        if force <= 0.01 * balance.force.tolerance or count == _MOST_ROUNDS - 1:
+        force = float(np.linalg.norm(balance.force_with(added)))
+        # What the ideal forms leave, up to the tolerance, no further round can take away.
+        stalled = previous / 2 < force <= balance.force.tolerance
+        if force <= 0.01 * balance.force.tolerance or stalled or count == _MOST_ROUNDS - 1:
             break
+        previous = force
         pieces = [
             replace(piece, defect=piece.defect + real - piece.inertia(value))
             for piece, value, (_, real) in zip(pieces, values, added, strict=True)

@@ -91,12 +91,13 @@ class Draft(Piece):
         return form.inertia().moved(self.seat.frame) + Inertia(self.basis @ ideal)
 
 
-def natural_thickness(stock: Stock, unbalance: float) -> float:
+def natural_thickness(stock: Stock, unbalance: float, share: float = 1.0) -> float:
     """A thickness [m] for this `unbalance` [kg·m], within the stock's greatest radius.
 
-    A plate is a quarter of its diameter thick, and a cylinder as long as it is wide.
+    A plate is a quarter of its diameter thick, and a cylinder as long as it is wide; or this
+    `share` of that.
     """
-    share = 2.0 if stock.max_slope else 0.5
-    radius = (unbalance / (math.pi * stock.density * share)) ** 0.25
+    aspect = 2.0 if stock.max_slope else 0.5
+    radius = (unbalance / (math.pi * stock.density * aspect)) ** 0.25
     fitting = unbalance / (_COMFORTABLE * replace(stock, thickness=1.0).capacity)
-    return float(max(share * radius, fitting, 1e-4))
+    return float(max(share * aspect * radius, fitting, 1e-4))

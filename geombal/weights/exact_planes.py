@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from geombal.design import Design
 from geombal.weights.seats import Seat
@@ -15,6 +16,7 @@ from geombal_solver.arrays import Array
 from geombal_solver.kinematics import Motion
 
 _ANGLES_A_TURN = 72
+_Mask = NDArray[np.bool_]
 
 
 class Room:
@@ -33,18 +35,17 @@ class Room:
 
     def is_free(self, seat: Seat, form: Form) -> bool:
         """Whether the weight fits where it is, on its body's shaft if that has one."""
-        stock, lobe = form.stock, form.lobe
-        center = lobe.diameter / 2 * np.array([np.cos(form.direction), np.sin(form.direction)])
-        disc = (
-            (center, lobe.diameter / 2) if lobe.diameter <= lobe.outer else (0 * center, lobe.reach)
-        )
-        plane = np.array([stock.plane])
-        free = self._clear(seat, form, [disc, (0 * center, stock.hub_radius)], plane)
+        plane = np.array([form.stock.plane])
+        free = self._clear(seat, form, _footprint(form), plane)
         return bool((free & self._on_shaft(seat, form, plane))[0])
+
+    def is_on_shaft(self, seat: Seat, form: Form, planes: Sequence[float]) -> bool:
+        """Whether the body's shaft, if it has one, reaches through a hub in each plane [m]."""
+        return bool(self._on_shaft(seat, form, np.array(planes)).all())
 
     def best_plane(self, seat: Seat, form: Form) -> float:
         """The free plane [m] that is nearest to the form's own."""
-        planes = self._free_planes(seat, form, 0.0)
+        planes = self._free_planes(seat, form, _footprint(form), 0.0)
         return round(float(planes[np.abs(planes - form.stock.plane).argmin()]), 9)
 
     def best_pair(
@@ -56,7 +57,9 @@ class Room:
         plane [kg·m²], with little mass and not too far apart.
         """
         stock, apart = form.stock, form.width + self._gap
-        planes = self._free_planes(seat, form, apart)
+        # Where each plate points depends on the planes, so the whole circle must be free.
+        circle = np.zeros(2), max(form.lobe.reach, stock.hub_radius)
+        planes = self._free_planes(seat, form, [circle], apart)
         # The ends of each free stretch, and enough between them.
         ends = np.diff(planes) > 1.5 * self._step
         kept = np.r_[True, ends] | np.r_[ends, True]
@@ -72,16 +75,17 @@ class Room:
         shares = [np.array([u.real, u.imag]) for u in (total - upper[best], upper[best])]
         return [round(float(planes[side[best]]), 9) for side in (first, second)], shares
 
-    def _free_planes(self, seat: Seat, form: Form, apart: float) -> Array:
+    def _free_planes(
+        self, seat: Seat, form: Form, circles: Sequence[Circle], apart: float
+    ) -> Array:
         """Planes with some `apart` [m]: clear ones on the shaft, or else clear ones, or any."""
-        circle = np.zeros(2), max(form.lobe.reach, form.stock.hub_radius)
         most = round((3 * self._size + 4 * form.width) / self._step)
         planes = self._step * (round(form.stock.plane / self._step) + np.arange(-most, most + 1))
-        free = self._clear(seat, form, [circle], planes)
+        free = self._clear(seat, form, circles, planes)
         options = [planes[free & self._on_shaft(seat, form, planes)], planes[free], planes]
         return next(option for option in options if len(option) and np.ptp(option) >= apart)
 
-    def _clear(self, seat: Seat, form: Form, circles: Sequence[Circle], planes: Array) -> Array:
+    def _clear(self, seat: Seat, form: Form, circles: Sequence[Circle], planes: Array) -> _Mask:
         grown = [(center, radius + self._gap) for center, radius in circles]
         half, clear = form.width / 2 + self._gap, np.ones(len(planes), bool)
         for low, high in self._taken(seat, form, grown):
@@ -104,7 +108,7 @@ class Room:
             spans += taken_spans(facets, *placed, circles, bore)
         return spans
 
-    def _on_shaft(self, seat: Seat, form: Form, planes: Array) -> Array:
+    def _on_shaft(self, seat: Seat, form: Form, planes: Array) -> _Mask:
         """Which planes put the hub on a shaft of its bore; all, if there is no such shaft."""
         hub, half = form.stock.hub, form.width / 2 - 1e-6
         shapes = [part.shape for part in self._design.parts if part.body == seat.body]
@@ -133,3 +137,12 @@ class Room:
             (part.body, np.asarray(tessellate(part.shape, MM * self._gap / 4, 1.0).triangles) / MM)
             for part in self._design.parts
         ]
+
+
+def _footprint(form: Form) -> list[Circle]:
+    """Circles that hold the lobe and the hub."""
+    lobe, hub = form.lobe, (np.zeros(2), form.stock.hub_radius)
+    if lobe.diameter > lobe.outer:
+        return [(np.zeros(2), lobe.reach)]
+    towards = np.array([np.cos(form.direction), np.sin(form.direction)])
+    return [(lobe.diameter / 2 * towards, lobe.diameter / 2), hub]

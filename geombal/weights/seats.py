@@ -78,8 +78,10 @@ def pivots(mechanism: Mechanism, body: str) -> dict[str, Pose]:
     return {name: frame for _, name, frame in sorted(ranked, key=lambda entry: entry[0])}
 
 
-def hub_of(design: "Design", seat: Seat, weight: Weight, height: float) -> tuple[Hub | None, str]:
-    """The hub of a weight whose middle is at `height` [m], and a note if its bore is a guess."""
+def hub_of(
+    design: "Design", seat: Seat, weight: Weight, height: float | None
+) -> tuple[Hub | None, str]:
+    """The hub of a weight at `height` [m], if that is known, and a note if its bore is a guess."""
     table, note = weight.hub, ""
     if not isinstance(table, HubSection):
         return None, note
@@ -109,9 +111,11 @@ def extent(design: "Design") -> float:
     return max(sizes) or 0.1
 
 
-def _shaft(design: "Design", seat: Seat, height: float) -> float | None:
-    """The diameter of the body's own shaft at `height`, or of the step that is nearest to it."""
+def _shaft(design: "Design", seat: Seat, height: float | None) -> float | None:
+    """The diameter of the body's own shaft at `height`, or else of its longest step."""
     shapes = [part.shape for part in design.parts if part.body == seat.body]
-    shafts = find_shafts(shapes, seat.frame) if shapes else []
-    away = [(max(low - height, height - high, 0.0), size) for size, (low, high) in shafts]
-    return min(away)[1] if away else None
+    ranked = [
+        (height is not None and low <= height <= high, high - low, size)
+        for size, (low, high) in (find_shafts(shapes, seat.frame) if shapes else [])
+    ]
+    return max(ranked)[2] if ranked else None

@@ -64,6 +64,14 @@ def test_shafts_are_found_and_bores_are_not():
     assert find_shafts([tube], Pose()) == []
 
 
+def test_a_split_shaft_is_one_shaft_and_a_webs_round_end_is_none():
+    halves = cq.Workplane().moveTo(5, 0).threePointArc((0, 5), (-5, 0))
+    shaft = halves.threePointArc((0, -5), (5, 0)).close().extrude(-40, clean=False).val()
+    web = cq.Workplane().center(20, 0).slot2D(65, 25).extrude(15).val()
+    disc = cq.Workplane().workplane(offset=20).circle(30).extrude(8).val()
+    assert find_shafts([shaft, web, disc], Pose()) == [(0.01, approx((-0.04, 0)))]
+
+
 @pytest.mark.parametrize("lobe", [Lobe(2.0), Lobe(2.0, 0.7), Lobe(3.0, 0.5, 1.5), Lobe(3.0, 0, 1)])
 def test_a_lobes_area_and_centre_are_those_of_its_polygon(lobe):
     def disc(x, radius):

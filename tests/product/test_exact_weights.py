@@ -123,7 +123,12 @@ def test_the_other_assembly_reaches_its_optimum():
 
 
 @pytest.mark.parametrize(
-    "parameters", [{"a1": 25, "beta": 70}, {"a2": 135, "l2": -20, "l3": 80}, {"a3": 60, "a1": 8}]
+    "parameters",
+    [
+        {"a1": 25, "beta": 70},
+        {"a2": 135, "l2": -20, "l3": 80},
+        {"a1": 33, "a2": 152, "a3": 114, "beta": 43},
+    ],
 )
 def test_other_dimensions_reach_their_optimum(parameters):
     result = balance(rggr_paper(), **parameters)
@@ -208,6 +213,13 @@ def test_real_links_get_weights_on_their_shafts_with_keyseats(tmp_path):
     assert cut.inertia.mass < 0.999 * plain.inertia.mass
 
 
+@pytest.mark.parametrize("end", [-25, -40])
+def test_weights_fit_themselves_to_a_short_shaft(end):
+    result = balance(solid_four_bar(span=(end, 4)))
+    assert_sound(result)
+    assert not [note for note in result.record["notes"] if "needs a shaft" in note]
+
+
 def test_a_hub_beyond_its_shaft_is_pointed_out():
     result = balance(solid_four_bar(weights={"crank": {"planes": -90}, "rocker": {"planes": -30}}))
     notes = [note for note in result.record["notes"] if "needs a shaft" in note]
@@ -216,7 +228,7 @@ def test_a_hub_beyond_its_shaft_is_pointed_out():
 
 def test_limits_keep_the_force_balance_at_a_price_in_moment():
     tables = rggr_paper()
-    tables["weights"]["crank"]["max_radius"] = 45
+    tables["weights"]["crank"] |= {"planes": (-40, 40), "thickness": 12, "max_radius": 45}
     tables["weights"]["output"]["min_face_angle"] = 40
     result = balance(tables)
     assert_sound(result)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from geombal_cad.hubs import Span
 from geombal_cad.weights.form import Form
@@ -62,7 +63,7 @@ def taken_spans(
     return spans
 
 
-def _distance(corners: Array) -> Array:
+def _distance(corners: NDArray[np.complex128]) -> Array:
     """From the origin to plane triangles, whose corners (n, 3) are complex numbers."""
     edges = np.roll(corners, -1, axis=1) - corners
     products = -corners * edges.conj()

@@ -113,6 +113,8 @@ def _inclined(form: Form, lobe: Lobe) -> cq.Shape:
     normal = cq.Vector(-form.slope[0], -form.slope[1], 1).normalized()
     across = cq.Vector(-form.slope[1], form.slope[0], 0).normalized()
     plane = cq.Plane((0, 0, MM * middle), across, normal)
-    sides = 2 * reach, 2 * (reach * secant + stock.thickness), stock.thickness / secant
-    slab = cq.Workplane(plane).box(*(MM * side for side in sides), clean=False).findSolid()
+    length, height = 2 * (reach * secant + stock.thickness), stock.thickness / secant
+    slab = (
+        cq.Workplane(plane).box(MM * 2 * reach, MM * length, MM * height, clean=False).findSolid()
+    )
     return _prism(form, lobe, middle - half, middle + half).intersect(slab)

@@ -38,7 +38,7 @@ class HubSection(Section):
 
 def _hub(value: object, _: object, info: ValidationInfo) -> HubSection | Literal[False]:
     if isinstance(value, bool):
-        return value and HubSection()
+        return value and HubSection.model_validate({})
     if not isinstance(value, Mapping):
         raise InputError("this must be false, or a table such as { bore = 12 }.")
     return HubSection.model_validate(value, context=info.context)

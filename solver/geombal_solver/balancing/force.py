@@ -27,7 +27,7 @@ def rms_maps(
     """
     blocks = [load_map.matrix(quantity, body)[:, :, :parameters] for body in bodies]
     stacked = np.concatenate(blocks, axis=2) / np.sqrt(len(load_map.motion.angles))
-    short = np.linalg.qr(stacked.reshape(-1, stacked.shape[2]), mode="r")
+    short = np.asarray(np.linalg.qr(stacked.reshape(-1, stacked.shape[2]), mode="r"))
     maps = np.zeros((len(bodies), len(short), 10))
     maps[:, :, :parameters] = short.reshape(len(short), len(bodies), parameters).swapaxes(0, 1)
     return dict(zip(bodies, maps, strict=True))

@@ -184,7 +184,7 @@ class _Problem:
                 [self._misses(moments, forces, excesses) @ along, _PULL * np.eye(count)]
             )
 
-        limits = {"ftol": 1e-10, "xtol": 1e-10, "gtol": 1e-13, "max_nfev": 200}
+        limits = {"ftol": 1e-6, "xtol": 1e-10, "gtol": 1e-13, "max_nfev": 100}
         return balanced(*least_squares(residuals, np.zeros(count), jacobian, **limits).x)
 
     def _misses(self, moment: Array, force: Array, excess: Array) -> Array:
@@ -194,7 +194,8 @@ class _Problem:
 
     def _slopes(self, values: Array, step: float) -> tuple[Array, Array, Array]:
         """How the moment, the force and each weight's excess change with each value."""
-        moments, forces, excesses = [], [], np.zeros((len(self.weights), len(values)))
+        moments: list[Array] = []
+        forces, excesses = [], np.zeros((len(self.weights), len(values)))
         for row, (weight, own) in enumerate(zip(self.weights, self.each(values), strict=True)):
             for nudge in step * np.eye(len(own)):
                 change = (weight.inertia(own + nudge) - weight.inertia(own - nudge)).vector
