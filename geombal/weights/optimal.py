@@ -8,6 +8,7 @@ from geombal.design.sections.goals import shown
 from geombal.pipeline.proposal import Check, Machine, Proposal
 from geombal.weights.optimal_record import gap, optimum_record
 from geombal.weights.optimal_search import Search
+from geombal_solver.balancing.criteria import MASSES
 from geombal_solver.balancing.norms import noise_of
 from geombal_solver.inertia import Inertia
 from geombal_solver.loads import LoadMap, Loads
@@ -64,50 +65,73 @@ def checks(
     design: Design, before: Loads, verified: Machine, result: Mapping[str, Any]
 ) -> list[Check]:
     """Whether the parts in the files keep the limits, and how far they are from the bound."""
+    loads, masses = verified.load_map.loads(verified.inertias), _masses(verified, result)
+    found = [_objective_check(design, loads, masses, result)]
+    if result["optimum"]["limits"]:
+        found.append(_limits_check(design, before, loads, masses, result))
+    return found
+
+
+def _objective_check(
+    design: Design, loads: Loads, masses: tuple[float, float], result: Mapping[str, Any]
+) -> Check:
     goals, objective = design.file.balance, result["objective"]
     assert goals is not None
-    loads, masses = verified.load_map.loads(verified.inertias), _masses(verified, result)
-    found, limits = [], []
-    for limit, entry in zip(goals.limits, result["optimum"]["limits"], strict=True):
-        value, most = limit.criterion.value(loads, *masses), limit.allowed(before)
-        floor = max(_FINEST * limit.value(before), 1e3 * noise_of(limit.of, loads))
-        holds = value <= most + 1e-9 * abs(most) or (most >= 0 and value <= max(floor, 1e-9))
-        limits.append({**entry, "verified": value})
-        got, allowed = (shown(each, limit.of, design.units) for each in (value, most))
-        words = f"The {limit.criterion.label} is {got}, {'within' if holds else 'over'} its limit of {allowed}."
-        found.append((holds, words))
     terms = [
         {**entry, "verified": term.criterion.value(loads, *masses)}
         for term, entry in zip(goals.minimize, objective["terms"], strict=True)
     ]
     value = sum(term["factor"] * term["verified"] for term in terms)
-    details = {"objective": {"terms": terms, "verified": value}, "optimum": {"limits": limits}}
-    got, least = (shown(v, objective["of"] or "", design.units) for v in (value, result["bound"]))
-    words, passed = f"The {objective['label']} is {got}.", True
-    # A cam changes the loads after the weights are chosen, so the bound does not apply to them.
-    if not design.file.cam:
-        details["objective"]["gap"] = gap(value, result["bound"], objective["before"])
-        noise = sum(term["factor"] * 1e3 * noise_of(term["of"], loads) for term in terms)
-        allowed = 1e-3 * abs(objective["after"]) + 10 * _FINEST * objective["before"] + noise
-        passed = value <= objective["after"] + allowed + 1e-9
-        planned = shown(objective["after"], objective["of"] or "", design.units)
+    details = {"terms": terms, "verified": value}
+    got, planned, least = (
+        shown(each, objective["of"] or "", design.units)
+        for each in (value, objective["after"], result["bound"])
+    )
+    words = f"The {objective['label']} is {got}."
+    if design.file.cam:  # It changes the loads after the weights are chosen, so no bound applies.
+        return Check("objective", True, words, {"objective": details})
+    details["gap"] = gap(value, result["bound"], objective["before"])
+    allowed = 1e-3 * abs(objective["after"]) + 10 * _FINEST * objective["before"]
+    allowed += sum(term["factor"] * _rounding(term["of"], loads) for term in terms)
+    if not (passed := value <= objective["after"] + allowed):
+        words += f" The plan was {planned}."
+    elif result["bound"]:
         words += f" No weights in these spaces could give less than {least}."
-        words += "" if passed else f" The plan was {planned}."
-    outcome = [Check("objective", passed, words, details)]
-    if found:
-        message = " ".join(words for _, words in found)
-        outcome.append(Check("limits", all(holds for holds, _ in found), message))
-    return outcome
+    return Check("objective", passed, words, {"objective": details})
+
+
+def _limits_check(
+    design: Design,
+    before: Loads,
+    loads: Loads,
+    masses: tuple[float, float],
+    result: Mapping[str, Any],
+) -> Check:
+    assert design.file.balance is not None
+    entries, words, passed = [], [], True
+    for limit, entry in zip(design.file.balance.limits, result["optimum"]["limits"], strict=True):
+        value, most = limit.criterion.value(loads, *masses), limit.allowed(before)
+        floor = max(_FINEST * limit.value(before), _rounding(limit.of, loads))
+        holds = value <= (max(most, floor) if most >= 0 else most)
+        got, allowed = (shown(each, limit.of, design.units) for each in (value, most))
+        verdict = "over" if not holds else "within" if value <= most else "as good as"
+        words.append(f"The {limit.criterion.label} is {got}, {verdict} its limit of {allowed}.")
+        entries.append({**entry, "verified": value})
+        passed = passed and holds
+    return Check("limits", passed, " ".join(words), {"optimum": {"limits": entries}})
+
+
+def _rounding(quantity: str, loads: Loads) -> float:
+    """What a part's file may change a quantity by, where the large loads in it cancel."""
+    return 1e-9 if quantity in MASSES else 1e3 * noise_of(quantity, loads)
 
 
 def _masses(verified: Machine, result: Mapping[str, Any]) -> tuple[float, float]:
     """The net mass that the weights add, and the mass cut from the user's parts [kg]."""
     planned = {part["name"]: part["mass"] for part in result["parts"]}
-    removed = sum(weight["removed_mass"] for weight in result["optimum"]["weights"])
-    removed += sum(
-        planned[part.name] - part.inertia.mass
-        for part in verified.parts
-        if "machining" in part.details
-    )
-    new = [part for part in verified.parts if part.is_new and "weight" in part.details]
-    return sum(part.inertia.mass for part in new) - removed, removed
+    added, removed = (sum(each[key] for each in result["optimum"]["weights"]) for key in MASSES)
+    for part in verified.parts:
+        edit = part.inertia.mass - planned[part.name]
+        added += edit * ("weight" in part.details or "machining" in part.details)
+        removed -= edit * ("machining" in part.details)
+    return added, removed

@@ -29,7 +29,7 @@ _STRAIN = 2.5e-4
 
 
 class Choice(NamedTuple):
-    """A site's `layers`, its drill's `step` in size from the likeliest, and if its hub is `slim`."""
+    """A site's `layers`, its drill's `step` from the likeliest size, and if its hub is `slim`."""
 
     layers: int
     step: int = 0

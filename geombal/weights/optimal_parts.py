@@ -12,14 +12,16 @@ import numpy as np
 
 from geombal.design import Design
 from geombal.weights.optimal_forms import Form
+from geombal.weights.optimal_hubs import Fastening, fastening
 from geombal.weights.optimal_search import Shapes
 from geombal.weights.optimal_sites import Site
-from geombal_cad.hubs import Hub, Span
+from geombal.weights.shafts import Shafts
+from geombal_cad.hubs import Hub
 from geombal_cad.part import Part
 from geombal_cad.shapes import as_shape, moved
 from geombal_cad.spaces.building import Layers, bored, connected, material, write_sections
 from geombal_cad.spaces.holes import Holes
-from geombal_cad.spaces.plates import Cylinder, Plate
+from geombal_cad.spaces.plates import Plate
 from geombal_solver.arrays import Array
 from geombal_solver.errors import GoalError
 from geombal_solver.inertia import Inertia
@@ -42,17 +44,23 @@ def build_parts(design: Design, shapes: Shapes) -> Built:
     shaping, places = shapes.shaping, dict[Site, list[int]]()
     for index, layer in enumerate(shapes.layers):
         places.setdefault(layer.site, []).append(index)
+
+    def pieces_of(site: Site) -> _Pieces:
+        return [(shaping.forms[index], shaping.dimensions[index]) for index in places[site]]
+
+    shafts = Shafts(design)
+    hubs = {s: fastening(design, shafts, s, _plates(pieces_of(s))) for s in places if s.hub}
     for count in range(_MOST_ROUNDS):
-        built, dimensions = Built(), shaping.dimensions
-        for site, own in places.items():
-            pieces = [(shaping.forms[index], dimensions[index]) for index in own]
-            planned = sum((form.parameters(sizes) for form, sizes in pieces), np.zeros(10))
+        built = Built(dict(shafts.machined), notes=list(shafts.notes))
+        for site, (first, *_) in places.items():
+            pieces = pieces_of(site)
             if site.stock:
                 _machine(built, site, pieces)
             else:
-                _add(design, built, site, _plates(pieces))
-            real = np.linalg.solve(shapes.layers[own[0]].slot.basis, built.added[site.name].vector)
-            shaping.corrections[own[0]] = real - planned
+                _add(built, site, _plates(pieces), hubs.get(site))
+            planned = sum((form.parameters(sizes) for form, sizes in pieces), np.zeros(10))
+            real = np.linalg.solve(shapes.layers[first].slot.basis, built.added[site.name].vector)
+            shaping.corrections[first] = real - planned
         if count == _MOST_ROUNDS - 1 or not shaping.settle():
             break
     return built
@@ -62,58 +70,21 @@ def _plates(pieces: _Pieces) -> Layers:
     return [(form, sizes) for form, sizes in pieces if isinstance(form, Plate)]
 
 
-def _add(design: Design, built: Built, site: Site, layers: Layers) -> None:
-    collar = layers[0][0].collar
-    hub = collar.hub if collar else None
-    seat, name, span = site.seat, f"{site.name}-weight", _hub_span(site, layers)
-    solids = material(site.space, layers)
-    if not solids:
-        built.added[site.name] = Inertia()
+def _add(built: Built, site: Site, layers: Layers, held: Fastening | None) -> None:
+    seat, name, built.added[site.name] = site.seat, site.part_name, Inertia()
+    if not (solids := material(site.space, layers)):
         return
-    blank = connected(solids, span)
-    shape: cq.Shape = blank
-    details: dict[str, Any] = {"weight": site.name, **_sizes(site, layers)}
-    fasteners = []
-    if hub and span:
-        screwed = span[1] - span[0] >= 1.2 * hub.screw.thread or hub.key is None
-        shape = bored(blank, hub, span if screwed else None)
-        fasteners = hub.fasteners(name, seat.body, span, seat.frame)[: None if screwed else 1]
-        details |= {k: v for k, v in hub.details(span).items() if screwed or "screw" not in k}
-        if collar and collar.is_slim:
-            details["hub_wall"] = wall = collar.radius - hub.bore / 2
-            built.notes.append(
-                f"The hub of {name} is thinned to a wall of {design.units.format(wall, 'length', 2)}, "
-                "since a full one would work against the weight. To keep it whole, set "
-                f"hub = {{ diameter = ... }} in [weights.{site.name}]."
-            )
-        if span[1] - span[0] < hub.least_length - 1e-9:
-            built.notes.append(
-                f"The hub of {name} is short for its fastening"
-                f"{'' if screwed else ', and has no set screw: hold it between shoulders'}. For a "
-                f"longer one, set hub = {{ length = {design.units.number(hub.least_length, 'length', 3)} }} "
-                f"in [weights.{site.name}]."
-            )
-    else:
-        built.notes.append(f"{name} has no hub. Weld or bond it in place, or add bolts and verify.")
-    solid = _sound(shape, site, "its outline does not give one valid solid")
-    drawings = {} if site.weight.family == "cylinder" else _drawing(blank, layers, hub)
-    weight = Part(
-        name, seat.body, "weight", moved(solid, seat.frame), seat.material, details, drawings
-    )
-    parts = [weight, *(replace(p, details={"weight": site.name, **p.details}) for p in fasteners)]
-    built.parts |= {part.name: part for part in parts}
-    built.added[site.name] = sum((part.inertia for part in parts), Inertia())
-
-
-def _hub_span(site: Site, layers: Layers) -> Span | None:
-    """The hub's ends: for an inclined cylinder, where it is whole all the way round."""
-    plate, sizes = layers[0]
-    if site.hub_span is None or not isinstance(plate, Cylinder):
-        return site.hub_span
-    x, y, length, rise = plate.shear(sizes)[2].tolist()
-    low, high = (length * end + rise for end in site.hub_span)
-    lean = min(math.hypot(x, y) * plate.hub_radius, 0.4 * (high - low))
-    return low + lean, high - lean
+    blank = connected(solids, held and held.span)
+    shape = bored(blank, held.hub, held.span if held.screwed else None) if held else blank
+    solid = moved(_sound(shape, site, "its outline does not give one valid solid"), seat.frame)
+    details = {"weight": site.name, **_sizes(site, layers), **(held.details if held else {})}
+    flat = site.weight.family != "cylinder"
+    drawings = {".dxf": _drawing(blank, layers, held and held.hub)} if flat else {}
+    weight = Part(name, seat.body, "weight", solid, seat.material, details, drawings)
+    built.parts |= {part.name: part for part in (weight, *(held.parts if held else ()))}
+    built.added[site.name] = weight.inertia + (held.inertia if held else Inertia())
+    loose = [f"{name} has no hub. Weld or bond it in place, or add bolts and verify it again."]
+    built.notes += held.notes if held else loose
 
 
 def _machine(built: Built, site: Site, pieces: _Pieces) -> None:
@@ -135,7 +106,7 @@ def _machine(built: Built, site: Site, pieces: _Pieces) -> None:
     listed = [hole for form, sizes in holes for hole in form.listed(sizes)]
     done = {"holes": listed} if holes else _sizes(site, layers)
     if layers:
-        drawing = _drawing(as_shape(cuts), layers, None)[".dxf"]
+        drawing = _drawing(as_shape(cuts), layers, None)
     else:
         entries = [form.entry + 1e-5 * (form.end - form.entry) for form, _ in holes]
         drawing = partial(write_sections, as_shape(cuts), entries, None)
@@ -179,7 +150,7 @@ def _sizes(site: Site, layers: Layers) -> dict[str, Any]:
     return {"shape": site.weight.family, **(each[0] if len(each) == 1 else {"layers": each})}
 
 
-def _drawing(shape: cq.Shape, layers: Layers, hub: Hub | None) -> dict[str, Callable[[Path], None]]:
-    """A section through the fullest slab of each layer."""
+def _drawing(shape: cq.Shape, layers: Layers, hub: Hub | None) -> Callable[[Path], None]:
+    """Writes a section through the fullest slab of each layer."""
     slabs = [max(plate.space.slabs, key=lambda slab: slab.area.area) for plate, _ in layers]
-    return {".dxf": partial(write_sections, shape, [(s.low + s.high) / 2 for s in slabs], hub)}
+    return partial(write_sections, shape, [(slab.low + slab.high) / 2 for slab in slabs], hub)

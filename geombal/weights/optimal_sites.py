@@ -13,6 +13,7 @@ from geombal.design.sections.weights import HubSection
 from geombal.weights.seats import Seat, hub_of, seat_of
 from geombal_cad.hubs import Hub, Span
 from geombal_cad.part import Part
+from geombal_cad.spaces.collar import has_screw_room
 from geombal_cad.spaces.outline import Outline, fitted
 from geombal_cad.spaces.space import Space
 from geombal_solver.errors import InputError, suggest
@@ -42,6 +43,11 @@ class Site:
     def name(self) -> str:
         """The weight's name in `[weights]`."""
         return self.seat.name
+
+    @property
+    def part_name(self) -> str:
+        """The name of the part that is added."""
+        return f"{self.name}-weight"
 
     @property
     def removal(self) -> float:
@@ -174,6 +180,12 @@ def _with_hub(design: Design, site: Site) -> Site:
     low, high = near[0].low, near[-1].high
     longer = max((table.length or 0.0) - (high - low), 0.0) / 2
     span = low - longer, high + longer
+    if hub.key is None and not has_screw_room(hub, span):
+        least = design.units.number(hub.least_length, "length", 3)
+        raise InputError(
+            "it is too thin to hold its hub's set screw. Make it thicker, or set "
+            f"hub = {{ length = {least} }}."
+        )
     space = (space | Space.of_outlines([Outline.disc(radius)], *span)).bored(hub.bore / 2)
     notes = (*site.notes, *filter(None, [note]))
     return replace(site, space=space, hub=hub, hub_span=span, notes=notes)

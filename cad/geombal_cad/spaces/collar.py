@@ -6,12 +6,17 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
-from geombal_cad.hubs import Hub
+from geombal_cad.hubs import Hub, Span
 from geombal_cad.part import MM
 from geombal_cad.spaces.outline import Outline
 
 #: A slim hub's least wall [m], and the same as a share of its bore.
 _WALL, _WALL_SHARE = 0.002, 1 / 20
+
+
+def has_screw_room(hub: Hub, span: Span) -> bool:
+    """Whether a hub over `span` leaves a wall on each side of its set screw."""
+    return span[1] - span[0] >= 1.3 * hub.screw.thread
 
 
 @dataclass(frozen=True, eq=False)
