@@ -18,20 +18,20 @@ _FINEST = 1e-5
 
 
 def plan(design: Design, load_map: LoadMap, inertias: Mapping[str, Inertia]) -> dict[str, Inertia]:
-    """The inertia that the weights add to each body, with their hubs as plain rings."""
+    """The inertia that the weights add to each body, with their hubs as plain rings.
+
+    It does not know yet whether two weights would meet, and one have to give way.
+    """
     shapes = Search(design, load_map, inertias).shapes()
     return shapes.added() if shapes else {}
 
 
 def propose(design: Design, machine: Machine) -> Proposal:
     """The weights as parts, with the bound and how far they are from it."""
-    from geombal.weights.optimal_parts import Built, build_parts
+    from geombal.weights.optimal_spacing import build_apart
 
     search = Search(design, machine.load_map, machine.inertias)
-    shapes = search.shapes()
-    built = build_parts(design, shapes) if shapes else Built()
-    if shapes and shapes.excess:
-        raise search.shortfall(shapes)
+    built = build_apart(search)
     added: dict[str, Inertia] = {}
     notes = list(built.notes)
     for site in search.sites:

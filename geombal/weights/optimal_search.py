@@ -9,7 +9,7 @@ from geombal.design import Design
 from geombal.design.sections.goals import shown
 from geombal.weights.objective import aim_of
 from geombal.weights.optimal_forms import Choice, Layer, choices, collar_of, first_shape, layers_of
-from geombal.weights.optimal_sites import sites_of
+from geombal.weights.optimal_sites import Obstacles, sites_of
 from geombal_solver.arrays import Array
 from geombal_solver.balancing.cones import Aim, Programme
 from geombal_solver.balancing.criteria import Criterion
@@ -56,12 +56,18 @@ class Shapes:
 class Search:
     """The best weights of a design whose bodies have `inertias`. `optimum` has no shape yet."""
 
-    def __init__(self, design: Design, load_map: LoadMap, inertias: Mapping[str, Inertia]) -> None:
+    def __init__(
+        self,
+        design: Design,
+        load_map: LoadMap,
+        inertias: Mapping[str, Inertia],
+        avoiding: Obstacles | None = None,
+    ) -> None:
         assert design.file.balance is not None
         self.design, self.load_map, self.inertias = design, load_map, inertias
         with design.blaming("balance"):
             self.aim = aim_of(design, design.file.balance, load_map, inertias)
-        self.sites = sites_of(design, load_map.motion)
+        self.sites = sites_of(design, load_map.motion, avoiding)
         self._wholes = [layers_of(site, 1)[0] for site in self.sites]
         self._reach = Reach([layer.room for layer in self._wholes])
         self.programme = self._programme(self.aim, self._wholes)

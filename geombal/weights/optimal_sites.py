@@ -1,7 +1,7 @@
 """Each weight's table as a space, with its hub or the solid that it is cut from."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -21,6 +21,9 @@ from geombal_solver.kinematics import Motion
 
 if TYPE_CHECKING:
     from geombal_cad.spaces.slicing import Slicer
+
+#: For some weights, by name, the parts of other weights that they must keep clear of.
+Obstacles = Mapping[str, Sequence[Part]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,8 +65,8 @@ class Site:
         return (self.weight.plug.density if self.weight.plug else 0.0) - self.removal
 
 
-def sites_of(design: Design, motion: Motion) -> list[Site]:
-    """The site of each of the design's weights."""
+def sites_of(design: Design, motion: Motion, avoiding: Obstacles | None = None) -> list[Site]:
+    """The site of each of the design's weights, clear of the parts that it is `avoiding`."""
     if not design.file.weights:
         raise design.error(
             "weights",
@@ -84,7 +87,8 @@ def sites_of(design: Design, motion: Motion) -> list[Site]:
             if weight.remove_from is not None:
                 site = _within_stock(design, site)
             else:
-                site = _with_hub(design, _kept_clear(design, site, motion))
+                others = (avoiding or {}).get(name, ())
+                site = _with_hub(design, _kept_clear(design, site, motion, others))
         sites.append(site)
     return sites
 
@@ -122,21 +126,21 @@ def _polygon(points: Sequence[tuple[float, float]]) -> Outline:
     return Outline.through(corners)
 
 
-def _kept_clear(design: Design, site: Site, motion: Motion) -> Site:
-    """The site without what other solids sweep through, if its table asks for a clearance."""
-    margin, space, seat = site.weight.clearance, site.space, site.seat
-    if margin is None:
+def _kept_clear(design: Design, site: Site, motion: Motion, others: Sequence[Part]) -> Site:
+    """The site without what `others` sweep through, and the design's solids if its table asks."""
+    asked, space, seat = site.weight.clearance, site.space, site.seat
+    parts = [*others, *(() if asked is None else design.parts)]
+    if not parts:
         return site
-    if not design.parts:
-        note = f"The design has no solids, so the clearance of {site.name} keeps it from nothing."
-        return replace(site, notes=(note,))
     from geombal_cad.clearance import free_outline
 
     left, bottom, right, top = space.shadow.bounds
     tolerance = max(1e-4, 1e-3 * max(right - left, top - bottom))
     window = shapely.box(left, bottom, right, top).buffer(10 * tolerance, join_style="mitre")
     heights, moving = (space.low, space.high), (motion.placements, motion.period)
-    free = free_outline(window, seat.body, heights, design.parts, *moving, margin, seat.frame)
+    # Other weights may yet change a little, so they get more room than was asked.
+    margin = max(asked or 0.0, 10 * tolerance * bool(others))
+    free = free_outline(window, seat.body, heights, parts, *moving, margin, seat.frame)
     # Necks thinner than the fit go too, since they could not be made.
     outlines = fitted(free.buffer(-3 * tolerance).buffer(2 * tolerance), tolerance)
     if outlines:

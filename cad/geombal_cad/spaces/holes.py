@@ -83,8 +83,9 @@ class Holes:
         return replace(self, centers=self.centers[:count])
 
     def tidied(self, dimensions: Array) -> Array:
-        """Holes that are hardly begun are left out."""
-        return np.where(dimensions < 0.05 * dimensions.max(), 0.0, dimensions)
+        """Holes that are hardly begun are left out, and those almost done are finished."""
+        begun = np.where(dimensions < 0.05 * dimensions.max(), 0.0, dimensions)
+        return np.where(begun > 0.95, 1.0, begun) if self.through else begun
 
     def paths(self, target: Array, quadric: Array) -> Iterator[Path]:
         """One hole after another."""
@@ -120,12 +121,10 @@ class Holes:
         import cadquery as cq
 
         solids, radius, way = [], MM * self.diameter / 2, cq.Vector(0, 0, self._way)
-        for (x, y), depth in self._made(dimensions):
+        for (x, y), depth, through in self._made(dimensions):
             top, tip = cq.Vector(x, y, self.entry) * MM, MM * self._tip
-            if self._is_through(depth) or not self.pointed:
-                solids.append(
-                    cq.Solid.makeCylinder(radius, MM * min(depth, self._length), top, way)
-                )
+            if through or not self.pointed:
+                solids.append(cq.Solid.makeCylinder(radius, MM * depth, top, way))
                 continue
             deep, out = MM * depth, cq.Vector(1, 0, 0)
             profile = [top, top + out * min(radius, deep / _POINT), top + way * deep, top]
@@ -144,22 +143,20 @@ class Holes:
                 "diameter": self.diameter,
                 "entry": self.entry,
                 "towards": "+z" if self._way > 0 else "-z",
-                "depth": self._length if self._is_through(depth) else depth,
-                "end": "through"
-                if self._is_through(depth)
-                else "118° point"
-                if self.pointed
-                else "flat",
+                "depth": depth,
+                "end": "through" if through else "118° point" if self.pointed else "flat",
             }
-            for (x, y), depth in self._made(dimensions)
+            for (x, y), depth, through in self._made(dimensions)
         ]
 
-    def _made(self, dimensions: Array) -> list[tuple[list[float], float]]:
-        pairs = zip(self.centers.tolist(), self.depths(dimensions).tolist(), strict=True)
-        return [(center, depth) for center, depth in pairs if depth > _DIMPLE + self._tip / 10]
-
-    def _is_through(self, depth: float) -> bool:
-        return self.through and depth > self._length + 0.99 * self._tip - _DIMPLE / 10
+    def _made(self, dimensions: Array) -> Iterator[tuple[list[float], float, bool]]:
+        """Each hole that is more than a dimple: its centre, its depth, and if it goes through."""
+        depths = self.depths(dimensions).tolist()
+        for center, depth in zip(self.centers.tolist(), depths, strict=True):
+            if self.through and depth > self._length + 0.99 * self._tip - _DIMPLE:
+                yield center, self._length, True
+            elif depth > _DIMPLE + self._tip / 10:
+                yield center, depth, False
 
     @property
     def _length(self) -> float:

@@ -256,7 +256,7 @@ class Cylinder(Disc):
 class Sector(Plate):
     """A sector about the axis. Dimensions: direction, half its angle, and share of the radius."""
 
-    low, high = np.array([-_TURNS, 0.03, 1e-2]), np.array([_TURNS, 3.1, 1.0])
+    low, high = np.array([-_TURNS, 0.25, 1e-2]), np.array([_TURNS, 3.1, 1.0])
 
     def cutter(self, dimensions: Array) -> Outline:
         """The sector. At full radius it reaches past the space, whose own rim then serves."""

@@ -71,14 +71,17 @@ class Slicer:
 
     def _levels(self) -> list[float]:
         """The ends, and the heights of the largest level faces."""
-        areas: dict[float, float] = {}
-        for face in self._shape.Faces():
-            if face.geomType() == "PLANE" and abs(face.normalAt().z) > 1 - 1e-9:
-                height = round(face.Center().z, 6)
-                areas[height] = areas.get(height, 0.0) + face.Area()
-        largest = sorted(areas, key=lambda height: -areas[height])[: 2 * _SLABS]
-        ends = [round(end, 6) for end in self._body.bounding_box()[2::3]]
-        return [height / MM for height in sorted({*largest, *ends})]
+        level = [
+            face
+            for face in self._shape.Faces()
+            if face.geomType() == "PLANE" and abs(face.normalAt().z) > 1 - 1e-9
+        ]
+        heights = list(self._body.bounding_box()[2::3])
+        for face in sorted(level, key=lambda face: -face.Area()):
+            height = face.Center().z
+            if len(heights) < 2 * _SLABS and np.abs(np.subtract(heights, height)).min() > 1e-4:
+                heights.append(height)
+        return [height / MM for height in sorted(heights)]
 
 
 def _in_metres(area: shapely.Geometry) -> shapely.Geometry:
