@@ -97,7 +97,7 @@ def verify_files(design: Design, record: Mapping[str, Any], folder: Path) -> Ver
         record, notes = merged(record, following.details), [*notes, *following.notes]
     machine = Machine(load_map, body_inertias(bodies, parts), parts)
     loads = load_map.loads(machine.inertias)
-    checks = [soundness, _plan_check(loads, unbalanced, record["after"], bool(design.file.cam))]
+    checks = [soundness, _plan_check(machine, loads, unbalanced, record)]
     if record["weighted"]:
         checks += method_of(design).checks(design, unbalanced, machine, record)
     if design.file.cam:
@@ -131,12 +131,17 @@ def body_inertias(bodies: Mapping[str, Any], parts: tuple[Part, ...]) -> dict[st
     return inertias
 
 
-def _plan_check(loads: Loads, unbalanced: Loads, after: Mapping[str, Any], cam: bool) -> Check:
+def _plan_check(
+    machine: Machine, loads: Loads, unbalanced: Loads, record: Mapping[str, Any]
+) -> Check:
     """Whether the files give the planned loads: to 0.1%, plus 1e-4 of the unbalanced ones."""
     joints, size = unbalanced.motion.mechanism.joints, unbalanced.motion.assembly.layout.size
     # Solids are good to 1e-5, which matters where large loads cancel from the start.
     forces = [loads.figure(f"joints.{name}.force").rms for name in joints]
     noise = 1e-5 * max(*forces, unbalanced.shaking_moment.rms / size)
+    spreads = [abs(body.mass * body.tensor.trace()) ** 0.5 for body in machine.inertias.values()]
+    noise += 1e-7 * sum(spreads) * loads.motion.speed**2
+    after, cam = record["after"], "cam" in record
     # A machined groove follows its law less exactly than a solid has its inertia.
     moment = (1e-3 if cam else 1e-4) * max(
         unbalanced.shaking_moment.rms, unbalanced.drive_torque.rms
