@@ -38,6 +38,7 @@ MATERIALS = {
 }
 #: No material of a part is outside these densities [kg/m³]: they are foam's and osmium's.
 LIGHTEST, HEAVIEST = 10.0, 23_000.0
+_STEEL = re.compile(r"steel|stahl|acier|acero|acciaio|aço|staal|st[aå]l|сталь|钢|鋼", re.IGNORECASE)
 _SPELLINGS = {"aluminum": "aluminium", "stainless": "stainless-steel", "pom": "acetal"}
 
 
@@ -54,21 +55,24 @@ def stated_material(name: str | None, density: float) -> Material:
     return replace(like, density=density)
 
 
-def believed_density(name: str | None, density: float | None) -> float | None:
-    """The density [kg/m³] to take for a material that a CAD model states, or None.
+def believed_density(name: str | None, density: float | None) -> tuple[float | None, str]:
+    """The density [kg/m³] to take for a material that a CAD model states, and any doubt of it.
 
     CadQuery gives steel's density to a material of any name, and some systems write a density of
     1 in their own units for a part that has none.
     """
     known = MATERIALS.get(_key(name or ""))
-    if not density or not LIGHTEST <= density <= HEAVIEST:
-        return known.density if known and not density else None
-    if abs(density - 7850) < 1e-6:
-        metals = (MATERIALS.get(_key(word)) for word in re.findall(r"[^\W\d_]+", name or ""))
-        named = known or next(filter(None, metals), None)
-        if named and "steel" not in named.name:
-            return named.density
-    return density
+    if not density:
+        return (known.density if known else None), ""
+    if not LIGHTEST <= density <= HEAVIEST:
+        return None, ""
+    if abs(density - 7850) > 1e-6 or not name or _STEEL.search(name):
+        return density, ""
+    doubt = f"its material {name!r} has 7850 kg/m³, which is CadQuery's default for any name."
+    words = (MATERIALS.get(_key(word)) for word in re.findall(r"[^\W\d_]+", name))
+    if named := known or next(filter(None, words), None):
+        return named.density, f"{doubt} The usual {named.density:g} kg/m³ was used."
+    return density, f"{doubt} It was used; give a material if that is wrong."
 
 
 def _key(name: str) -> str:

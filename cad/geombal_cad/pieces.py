@@ -49,6 +49,7 @@ class Piece:
     product: str = ""
     density: float | None = None
     material: str | None = None
+    doubt: str = ""
 
     @property
     def stated(self) -> Material | None:

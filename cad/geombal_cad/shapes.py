@@ -2,6 +2,7 @@
 
 import cadquery as cq
 import numpy as np
+from OCP.BRepBuilderAPI import BRepBuilderAPI_Transform
 from OCP.gp import gp_Trsf
 from OCP.TopoDS import TopoDS_Shape
 
@@ -41,13 +42,22 @@ def _on_stack(workplane: cq.Workplane) -> cq.Shape:
 
 def location(pose: Pose) -> cq.Location:
     """A pose [m] as a CadQuery location [mm]."""
-    transform = gp_Trsf()
-    transform.SetValues(*np.column_stack([pose.rotation, pose.position * MM]).ravel().tolist())
     # Rounding leaves a scale of 1 ± 1e-16, which the kernel may refuse in a location.
     rigid = gp_Trsf()
-    rigid.SetRotation(transform.GetRotation().Normalized())
+    rigid.SetRotation(_transform(pose).GetRotation().Normalized())
     rigid.SetTranslationPart(cq.Vector(*(pose.position * MM)).wrapped)
     return cq.Location(rigid)
+
+
+def _transform(pose: Pose) -> gp_Trsf:
+    transform = gp_Trsf()
+    transform.SetValues(*np.column_stack([pose.rotation, pose.position * MM]).ravel().tolist())
+    return transform
+
+
+def transformed(shape: cq.Shape, pose: Pose) -> cq.Shape:
+    """As `moved`, but a copy, so the pose may mirror or scale."""
+    return cq.Shape.cast(BRepBuilderAPI_Transform(shape.wrapped, _transform(pose), True).Shape())
 
 
 def pose_of(place: cq.Location) -> Pose:

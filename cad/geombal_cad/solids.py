@@ -35,29 +35,31 @@ def bounds(shape: cq.Shape) -> Array:
 
 def closed_solids(shape: cq.Shape) -> tuple[cq.Shape | None, list[str]]:
     """The solids of `shape`, or those that its faces enclose, and notes on what else it held."""
-    solids, notes = [], []
+    if any(BRep_Tool.Surface_s(face.wrapped) is None for face in shape.Faces()):
+        raise InputError(
+            "it has triangles in place of exact faces. Export it as solids, or as STL."
+        )
+    solids = []
     for solid in shape.Solids():
         if all(BRep_Tool.IsClosed_s(shell.wrapped) for shell in solid.Shells()):
             solids.append(solid)
             continue
-        sewn, open_faces = _sewn(solid.Faces())
+        sewn, open_faces = _sewn([solid.Faces()])
         if open_faces:
             raise InputError(
                 "a solid in it has a hole that cannot be mended: its faces do not close. "
                 "Repair it in your CAD system, and export it again."
             )
         solids += sewn
-    if loose := loose_faces(shape):
-        sewn, open_faces = _sewn(loose)
-        if sewn and open_faces and not solids:
+    left = len(loose_faces(shape))
+    if left and not solids:
+        solids, left = _sewn(_face_groups(shape))
+        if solids and left:
             raise InputError(
-                f"it has a hole that cannot be mended: {open_faces} of its {len(loose)} faces "
-                "enclose nothing. Remove or close them, or export solids as STEP."
+                f"it has a hole that cannot be mended: {left} of its faces enclose nothing. "
+                "Remove or close them, or export solids as STEP."
             )
-        if solids or open_faces:
-            left = len(loose) if solids else open_faces
-            notes.append(f"faces that belong to no solid were left out ({left}).")
-        solids = solids or sewn
+    notes = [f"faces that belong to no solid were left out ({left})."] * bool(left)
     if not solids:
         return None, notes
     return (solids[0] if len(solids) == 1 else cq.Compound.makeCompound(solids)), notes
@@ -72,15 +74,24 @@ def loose_faces(shape: cq.Shape) -> list[cq.Face]:
     return faces
 
 
-def _sewn(faces: Sequence[cq.Face]) -> tuple[list[cq.Solid], int]:
-    """The solids that `faces` enclose, and how many of the faces are on none."""
+def _sewn(groups: Sequence[Sequence[cq.Face]]) -> tuple[list[cq.Solid], int]:
+    """The solids that faces enclose, and how many are on none. Each group is tried alone first."""
+    closed: list[cq.Shell] = []
+    pool: list[cq.Face] = []
+    for faces in groups:
+        shells, open_faces = _closed_shells(faces) if len(groups) > 1 else ([], 1)
+        if open_faces:
+            pool += faces
+        else:
+            closed += shells
+    shells, open_faces = _closed_shells(pool) if pool else ([], 0)
+    return nested_solids(closed + shells), open_faces
+
+
+def _closed_shells(faces: Sequence[cq.Face]) -> tuple[list[cq.Shell], int]:
     size = float(np.linalg.norm(np.ptp(bounds(cq.Compound.makeCompound(faces)), axis=0)))
     for gap in _GAPS:
-        sewing = BRepBuilderAPI_Sewing(gap * size)
-        for face in faces:
-            sewing.Add(face.wrapped)
-        sewing.Perform()
-        whole = cq.Shape.cast(sewing.SewedShape())
+        whole = cq.Shape.cast(_sewing(faces, gap * size, False).SewedShape())
         # A whole sphere or torus is one face, and sewing makes no shell of it.
         joined = {face for shell in whole.Shells() for face in shell.Faces()}
         alone = [face for face in whole.Faces() if face not in joined]
@@ -89,7 +100,31 @@ def _sewn(faces: Sequence[cq.Face]) -> tuple[list[cq.Solid], int]:
         open_faces = len(whole.Faces()) - sum(len(shell.Faces()) for shell in closed)
         if not open_faces:
             break
-    return nested_solids(closed), open_faces
+    # Where more than two faces meet at an edge, sewing may join those of different solids.
+    if closed and _sewing(faces, gap * size, True).NbMultipleEdges():
+        raise InputError(
+            "it has only the surfaces of solids that touch, and they cannot be told apart. "
+            "Export solids, as STEP, or each part by itself."
+        )
+    return closed, open_faces
+
+
+def _sewing(faces: Sequence[cq.Face], gap: float, branching: bool) -> Any:
+    sewing = BRepBuilderAPI_Sewing(gap)
+    sewing.SetNonManifoldMode(branching)
+    for face in faces:
+        sewing.Add(face.copy().wrapped)
+    sewing.Perform()
+    return sewing
+
+
+def _face_groups(shape: cq.Shape) -> list[list[cq.Face]]:
+    """The faces that are in no solid, as the model groups them."""
+    if not isinstance(shape, cq.Compound):
+        return [faces] if (faces := loose_faces(shape)) else []
+    own = [child for child in shape if isinstance(child, cq.Face)]
+    below = [_face_groups(child) for child in shape if not isinstance(child, cq.Face)]
+    return [group for groups in [[own], *below] for group in groups if group]
 
 
 def _shell_of(face: cq.Face) -> cq.Shell:

@@ -27,6 +27,8 @@ def number_contents(file: Path) -> Contents:
     """The piece of a report, or a piece for each link or body. Its text says which it is."""
     decoded = decode_file(file)
     text = decoded.text.strip()
+    if not text:
+        raise InputError("the file is empty. Paste the report into it, and save it.")
     if text.startswith("<"):
         pieces = list(_links(text, file.stem))
     elif re.match(r'\{\s*"', text):

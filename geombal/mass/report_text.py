@@ -31,6 +31,8 @@ _AXIS = re.compile(
     rf"\bi[xyz] *= *\(\s*({NUMBER})[,;]\s*({NUMBER})[,;]\s*({NUMBER})\s*\)\s*p[xyz]{_IS}({NUMBER})"
 )
 _AT_CENTER = re.compile(r"cent|schwerp|mittelp|baricentr|центр|重心|质心")
+_AT_ORIGIN = re.compile(r"orig|ursprung|output|ausgabe|sortie|with respect to|начал|原点")
+_MASS_LINE = re.compile(r"\W*(mas+[ae]?|масса|质量|質量|질량) ?(\(.*\))?[\s=:]*\d")
 _DASHES = dict.fromkeys(map(ord, "−–‑‐"), "-") | dict.fromkeys(map(ord, '\u200b\u200e\ufeff"'))
 _EXPECTED = "Paste the whole report, as SolidWorks, Fusion or Creo gives it"
 
@@ -47,13 +49,17 @@ class Tensor:
 
 @dataclass(frozen=True, eq=False)
 class Figures:
-    """What a report says, in SI. `principal` is the tensor that its principal axes give."""
+    """What a report says, in SI. `principal` is the tensor that its principal axes give.
+
+    A part is `displaced` if the report puts its origin away from the assembly's.
+    """
 
     mass: Printed
     center: list[Printed]
     tensors: list[Tensor]
     volume: Printed | None
     principal: Array | None
+    displaced: bool
 
 
 def find_figures(report: str) -> Figures:
@@ -67,7 +73,9 @@ def find_figures(report: str) -> Figures:
             "this is no CAD file that geombal knows by its ending, and no mass report: it has no "
             "moments of inertia such as Ixx or Lxx. Give a STEP file, a mesh or a whole report."
         )
-    masses = [(v[1], size) for v in values if (size := unit_size(v[2], 1, 0))]
+    # A part's name may look like a mass, so the line that says it is one comes first.
+    ranked = sorted(values, key=lambda value: not _MASS_LINE.match(value[0]))
+    masses = [(v[1], size) for v in ranked if (size := unit_size(v[2], 1, 0))]
     if not masses:
         raise InputError(f"it has no line with a mass and a known unit. {_EXPECTED}.")
     center = _center(text[: terms[-1].start()] if len(terms) > 18 else text)
@@ -79,6 +87,7 @@ def find_figures(report: str) -> Figures:
         _tensors(text, terms, numbers),
         volumes[0] if volumes else None,
         _principal(text, numbers),
+        bool(re.search(r"world x,y,z[^\n]*[1-9]", text)),
     )
 
 
@@ -107,7 +116,8 @@ def _tensors(text: str, terms: list[re.Match[str]], numbers: Numbers) -> list[Te
         if not blocks or term[2] in blocks[-1] or term[1] != next(iter(blocks[-1].values()))[1]:
             blocks.append({})
         blocks[-1][term[2]] = term
-    tensors, start = [], 0
+    tensors: list[Tensor] = []
+    start = 0
     for block in blocks:
         first, *_, last = *block.values(), *block.values()
         heading = "\n".join(text[start : first.start()].strip().splitlines()[-3:])
@@ -119,14 +129,19 @@ def _tensors(text: str, terms: list[re.Match[str]], numbers: Numbers) -> list[Te
         printed = np.empty((3, 3, 2))
         for i, j in np.ndindex(3, 3):
             key = "xyz"[i] + "xyz"[j]
-            if not (term := block.get(key) or block.get(key[::-1])):
+            if not (entry := block.get(key) or block.get(key[::-1])):
                 raise InputError(f"line {line}: this tensor lacks its {key}. {_EXPECTED}.")
-            printed[i, j] = numbers.read(term[3], size)
+            printed[i, j] = numbers.read(entry[3], size)
         values, steps = printed[..., 0], printed[..., 1]
         if (np.abs(values - values.T) > 2 * (steps + steps.T)).any():
             raise InputError(f"line {line}: this tensor is not symmetric. Copy the report again.")
         own = heading if len(tensors) else re.sub(r"(?m)^.*\d[ \t]*[^\W\d_]*$", "", heading)
         at_center = first[1] == "l" or bool(_AT_CENTER.search(own))
+        if len(blocks) == 1 and not (at_center or _AT_ORIGIN.search(own)):
+            raise InputError(
+                f"line {line}: it is not clear which point these moments are about. "
+                f'{_EXPECTED}, or add "at center of mass" to their heading.'
+            )
         tensors.append(Tensor(values, steps, heading, at_center))
         start = last.end()
     return tensors

@@ -35,7 +35,7 @@ _LENGTHS = {
 _POWERS = {
     2: r"squared?|quadrat\w*?|carrée?s?|cuadrad[oa]s?|quadrados?|kwadratow\w+|kare|"
     r"квадратн\w+|кв|平方|제곱",
-    3: r"cubic|kubik|cubes?|c[uú]bic[oi]s?|sześcienn\w+|кубическ\w+|куб|立方",
+    3: r"cubic|kubik|cubes?|c[uú]bic[oi]s?|sześcienn\w+|кубическ\w+|куб|立方|입방",
 }
 _WORDS = {**_MASSES, **_LENGTHS}
 
@@ -82,7 +82,9 @@ def unit_size(text: str, masses: int, lengths: int) -> float | None:
     power = 1
     for stated, words in _POWERS.items():
         # German and Chinese join the word to its unit.
-        text, count = re.subn(rf"(?:{words})(?:\b|(?<=quadrat)|(?<=kubik)|(?<=[方곱]))", " ", text)
+        text, count = re.subn(
+            rf"(?:{words})(?:\b|(?<=quadrat)|(?<=kubik)|(?<=[方곱방]))", " ", text
+        )
         power = stated if count else power
     if digit := re.search(r"[23]", text):
         power = int(digit[0])

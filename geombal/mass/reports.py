@@ -48,6 +48,11 @@ def read_report(file: Path, decoded: Decoded) -> Matter:
         )
     if share > _ROUGH:
         notes.append(f"its figures are rounded to {share:.1%}. Show more digits in the report.")
+    if figures.displaced:
+        notes.append(
+            "its World X,Y,Z is not 0, so its centre is measured from the assembly's origin, not "
+            "the part's. In a design, give it a position that takes that back."
+        )
     volume = figures.volume.value if figures.volume and figures.volume.value > 0 else None
     inertia = Inertia.from_center(mass, center, tensor)
     return Matter(inertia, volume, fixed=True, notes=tuple(notes))

@@ -4,6 +4,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from geombal.mass.contents import naming, open_file, open_shape
 from geombal.mass.scripts import open_script, script_number
 from geombal.mass.weighing import Weighed, weigh
@@ -44,7 +46,7 @@ def load_source(source: "FileSource", design: "Design", body: str) -> Loaded:
         made = _parts(one, name or own or (path.stem if path else body), body)
         parts += made
         if not one.matter.exact:
-            rest += one.inertia - sum((part.inertia for part in made), Inertia())
+            rest += _remainder(one.inertia, made)
         if not made and not one.matter.fixed:
             notes.append(
                 "the mesh gives its mass, but is too intricate to serve as a solid. Clearance "
@@ -53,6 +55,14 @@ def load_source(source: "FileSource", design: "Design", body: str) -> Loaded:
     if source.material and all(one.matter.fixed for one in weighed):
         notes.append("it states its own mass, so the material was not used.")
     return Loaded(tuple(parts), rest, tuple(f"{written or body}: {note}" for note in notes))
+
+
+def _remainder(whole: Inertia, parts: list[Part]) -> Inertia:
+    """What the solids that stand in for a mesh leave out, unless that is only rounding."""
+    rest = whole - sum((part.inertia for part in parts), Inertia())
+    same_mass = abs(rest.mass) <= 1e-9 * whole.mass
+    same_tensor = np.abs(rest.origin_tensor).max() <= 1e-9 * np.trace(whole.origin_tensor)
+    return Inertia() if same_mass and same_tensor else rest
 
 
 def _open(source: "FileSource", path: Path | None, run_scripts: bool) -> Contents:

@@ -48,6 +48,8 @@ def weigh(
         if material and piece.density and abs(material.density / piece.density - 1) > 0.03:
             overruled.append(f"{piece.density:.5g}")
         notes += [f"{label}: {note}" if label else note for note in matter.notes]
+        if piece.doubt and not given(piece):
+            notes.append(piece.doubt)
         weighed.append(Weighed(piece, matter, material))
     if len(pieces) > 1:
         from geombal_cad.mass.overlaps import overlap_notes

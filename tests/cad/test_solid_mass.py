@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 from OCP.BRep import BRep_Builder
 from OCP.IGESControl import IGESControl_Writer
-from OCP.TopoDS import TopoDS_Shell, TopoDS_Solid
+from OCP.Poly import Poly_Triangulation
+from OCP.TopoDS import TopoDS_Face, TopoDS_Shell, TopoDS_Solid
 from pytest import approx
 
 from geombal import InputError, mass_properties
@@ -22,11 +23,13 @@ def volume(source, **options):
     return mass_properties(source, "steel", **options).volume * 1e9
 
 
-def open_cube(side):
+def open_cube(side, turned=False):
     builder, shell, solid = BRep_Builder(), TopoDS_Shell(), TopoDS_Solid()
     builder.MakeShell(shell)
-    for face in cube(side).Faces()[1:]:
+    for face in (whole := cube(side)).Faces()[1:]:
         builder.Add(shell, face.wrapped)
+    if turned:
+        builder.Add(shell, whole.Faces()[0].wrapped.Reversed())
     builder.MakeSolid(solid)
     builder.Add(solid, shell)
     return cq.Solid(solid)
@@ -191,3 +194,37 @@ def test_anything_with_wrapped_is_a_shape():
     for thing in (cq.Workplane().rect(5, 5), cq.Face.makePlane(5, 5), 12, cq.Assembly()):
         with pytest.raises(InputError, match=r"no solid|not a shape"):
             volume(thing)
+
+
+def test_a_solid_with_a_face_the_wrong_way_is_refused():
+    with pytest.raises(InputError, match="faces the wrong way"):
+        volume(open_cube(10, turned=True))
+
+
+def test_a_model_of_triangles_alone_is_refused():
+    face, triangles = TopoDS_Face(), Poly_Triangulation(3, 1, False)
+    BRep_Builder().MakeFace(face, triangles)
+    with pytest.raises(InputError, match="triangles in place of exact faces"):
+        volume(cq.Face(face))
+
+
+PIN = cq.Solid.makeCylinder(3, 10, (5, 5, 0))
+TOUCHING = {
+    "face to face": ([cube(10), cube(10, (10, 0, 0))], 2000),
+    "edge to edge": ([cube(10), cube(10, (10, 10, 0))], 2000),
+    "on a corner": ([cube(10), cube(5, (0, 0, 10))], 1125),
+    "pin in bore": ([cube(10).cut(PIN), PIN], 1000),
+}
+
+
+@pytest.mark.parametrize("name", TOUCHING)
+def test_the_loose_faces_of_solids_that_touch_are_sewn_apart(name, tmp_path):
+    solids, exact = TOUCHING[name]
+    assert volume(write_iges(cq.Compound.makeCompound(solids), tmp_path / "a.igs")) == approx(exact)
+
+
+@pytest.mark.parametrize("name", TOUCHING)
+def test_those_faces_in_one_heap_are_refused(name):
+    faces = [face for solid in TOUCHING[name][0] for face in solid.Faces()]
+    with pytest.raises(InputError, match="cannot be told apart"):
+        volume(faces)

@@ -6,12 +6,17 @@ import cadquery as cq
 import numpy as np
 import pytest
 import trimesh
+from cadquery.occ_impl.assembly import toCAF
+from OCP.gp import gp_Trsf
 from OCP.Interface import Interface_Static
+from OCP.STEPCAFControl import STEPCAFControl_Writer
+from OCP.STEPControl import STEPControl_AsIs
 from pytest import approx
 
 from geombal import InputError, mass_properties
 from geombal_cad import limits
 from geombal_cad.files import (
+    assembly_components,
     build_assembly,
     read_components,
     read_shape,
@@ -19,6 +24,8 @@ from geombal_cad.files import (
     write_step,
     write_stl,
 )
+from geombal_cad.files.kernel import translating
+from geombal_cad.files.reading import solid_components
 from geombal_cad.materials import MATERIALS, Material
 from geombal_cad.part import Part
 from geombal_solver.inertia import Inertia
@@ -105,7 +112,7 @@ def test_an_assembly_keeps_a_material_for_each_part(saved, tmp_path):
     assert [part.density for part in mass_properties(source).parts] == approx([2700, 17000])
     changed = mass_properties(source, {"b": "brass"})
     assert [part.density for part in changed.parts] == approx([2700, 8500])
-    assert "replaces its own density (17000 kg/m³)" in changed.notes[0]
+    assert "replaces its own density (17000 kg/m³)" in changed.notes[-1]
 
 
 def test_an_implausible_density_is_not_believed(block):
@@ -183,3 +190,30 @@ def test_a_file_past_a_limit_is_refused(block, monkeypatch):
         read_components(block)
     with pytest.raises(InputError, match="the limit for this kind of file"):
         limits.check_size(block, 1000)
+
+
+def test_an_assembly_in_several_files_needs_them_all_whole(tmp_path):
+    rig = cq.Assembly(name="rig").add(BLOCK, name="a").add(BLOCK.scale(2), name="b", loc=at(50))
+    with translating():
+        writer, document = STEPCAFControl_Writer(), toCAF(rig, True)[1]
+        writer.Transfer(document, STEPControl_AsIs, "")
+        writer.Write(str(tmp_path / "rig.step"))
+    assert mass_properties(tmp_path / "rig.step", "steel").volume == approx(54e-6)
+    other = max(tmp_path.glob("*.stp"))
+    other.write_bytes(other.read_bytes()[:-500])
+    with pytest.raises(InputError, match=f"{other.name}: this STEP file is cut short"):
+        read_components(tmp_path / "rig.step")
+
+
+def test_a_placement_that_mirrors_is_kept():
+    mirror = gp_Trsf()
+    mirror.SetMirror(cq.Plane.YZ().toPln().Position().Ax2())
+    [part] = solid_components(assembly_components(cq.Assembly(BLOCK, cq.Location(mirror))))[0]
+    assert part.placed.Center().toTuple() == approx((-5, 10, 15))
+
+
+def test_a_material_known_only_by_name_is_looked_up_doubted_or_refused():
+    assert mass_properties(cq.Assembly(BLOCK, material="brass")).density == approx(8500)
+    assert "default" in mass_properties(cq.Assembly().add(BLOCK, material="wood")).notes[0]
+    with pytest.raises(InputError, match="only the name 'wood'"):
+        mass_properties(cq.Assembly(BLOCK, material="wood"))

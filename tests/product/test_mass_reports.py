@@ -69,7 +69,7 @@ def fusion(part=PART, form=".3f", between=" = "):
         pairs = zip(names, tensor.ravel() * 1e9, strict=True)
         return "\n".join(f"\t{name}{between}{value:{form}}" for name, value in pairs)
 
-    return f"""arm 25 g v3
+    return f"""weight 25 g
 Area\t9.000E+03 mm^2
 Density\t0.008 g / mm^3
 Mass\t{part.mass * 1000:{form}} g
@@ -151,6 +151,15 @@ SAME = {
     "german": GERMAN.encode("cp1252"),
     "french": FRENCH.replace(" =", "\xa0=").encode("cp1252"),
     "russian": RUSSIAN.encode("cp1251"),
+    "spanish": translated(
+        "Masa", "gramos", "milímetros cuadrados", "milímetros cúbicos", "milímetros"
+    ),
+    "japanese": translated(
+        "質量", "グラム", "平方ミリメートル", "立方ミリメートル", "ミリメートル"
+    ).encode("cp932"),
+    "korean": translated("질량", "그램", "제곱 밀리미터", "입방 밀리미터", "밀리미터").encode(
+        "cp949"
+    ),
     "chinese": CHINESE.encode("gbk"),
 }
 
@@ -217,6 +226,7 @@ REFUSED = {
         CENTRAL.replace("1250.000 g", "1,250 g").replace("640000.", "640000,"),
         "1,250",
     ),
+    "no point": (CENTRAL.replace(" at Center of Mass", ""), "which point"),
     "prose": ("Dear Sir,\n", "no mass report"),
 }
 
@@ -260,3 +270,7 @@ def test_a_urdf_inertial_is_turned_by_roll_pitch_and_yaw(read):
 def test_a_faulty_urdf_is_refused_with_the_cause(text, part, cause, read):
     with pytest.raises(InputError, match=cause):
         read(text, "a.urdf", part=part)
+
+
+def test_a_fusion_part_away_from_the_origin_gets_a_note(read):
+    assert "assembly's origin" in read(fusion().replace("Z\t0.00", "Z\t5.00")).notes[0]

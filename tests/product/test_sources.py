@@ -1,5 +1,7 @@
 """A body's solids from files, scripts and shapes."""
 
+import json
+
 import cadquery as cq
 import numpy as np
 import pytest
@@ -8,6 +10,7 @@ from pytest import approx
 
 import geombal
 from geombal.cli import main
+from geombal.mass import body_properties
 from geombal_cad.files import reading
 from geombal_cad.meshing import faceting
 
@@ -165,3 +168,27 @@ def test_a_script_or_a_function_takes_the_designs_parameters(tmp_path):
         assert masses == approx(np.array([25.4, 12.5]) * 300 * 7850e-9)
     with pytest.raises(geombal.InputError, match="Did you mean 'width'"):
         _ = rotor(tmp_path, {"script": "a.py", "parameters": {"widht": 3}}, run_scripts=True).parts
+
+
+@pytest.mark.parametrize("blocked", [False, True])
+def test_a_mesh_is_checked_for_clearance_and_verified_without_its_file(blocked, tmp_path, capfd):
+    post = trimesh.creation.box([6, 6, 80]).apply_translation([11 if blocked else 200, 0, 0])
+    post.export(tmp_path / "post.obj")
+    trimesh.creation.box(bounds=[[40, -10, -5], [60, 10, 5]]).export(tmp_path / "lump.stl")
+    data = rotor(tmp_path, {"file": "lump.stl"}, material="steel").data
+    data["ground"] |= {"material": "steel", "solids": [{"file": "post.obj"}]}
+    data["weights"] = {
+        "arm": {"material": "steel", "planes": 20, "thickness": 10, "hub": {"bore": 8}}
+    }
+    balanced = geombal.balance(geombal.Design.from_dict(data, tmp_path))
+    if blocked:
+        with pytest.raises(geombal.GoalError, match="collides with post"):
+            balanced.export(tmp_path / "out")
+        return
+    balanced.export(tmp_path / "out")
+    for name in ("post.obj", "lump.stl"):
+        (tmp_path / name).unlink()
+    assert main(["mass", str(tmp_path / "out"), "--json"]) == 0
+    arm = json.loads(capfd.readouterr().out)["bodies"]["arm"]
+    assert arm["mass"] == approx(body_properties(balanced)["arm"].mass)
+    assert arm["center"][:2] == approx([0, 0], abs=1e-7)

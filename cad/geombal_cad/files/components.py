@@ -26,6 +26,7 @@ class Component:
     first, without the root. `product` is the name that all instances of the part share.
     `density` [kg/m³] and `material` are what the file states, if anything. A part that the file
     gives no name, such as one solid of a compound, is `nameless` and takes its parent's.
+    `doubt` is a note for whoever uses the density.
     """
 
     name: str
@@ -36,6 +37,7 @@ class Component:
     density: float | None = None
     material: str | None = None
     nameless: bool = False
+    doubt: str = ""
 
     @property
     def placed(self) -> cq.Shape:
@@ -81,13 +83,18 @@ def _nodes(
 ) -> Iterator[Component]:
     pose, material = pose @ pose_of(node.loc), node.material or material
     if node.obj is not None:
-        name, density = (material.name, _density(material)) if material else (None, None)
-        yield Component(node.name, as_shape(node.obj), pose, above or (), node.name, density, name)
+        name, stated = _stated(material)
+        density, doubt = believed_density(name, stated)
+        shape, parents = as_shape(node.obj), above or ()
+        yield Component(node.name, shape, pose, parents, node.name, density, name, doubt=doubt)
     for child in node.children:
         yield from _nodes(child, pose, () if above is None else (*above, node.name), material)
 
 
-def _density(material: cq.Material) -> float | None:
+def _stated(material: cq.Material | str | None) -> tuple[str | None, float | None]:
+    """The name and the density [kg/m³]. An assembly's constructor keeps a name as it is given."""
+    if not isinstance(material, cq.Material):
+        return material, None
     unit = re.sub(r"[\s^*]", "", material.densityUnit.casefold()).replace("³", "3")
     size = _DENSITY_UNITS.get(unit)
-    return believed_density(material.name, size and material.density * size)
+    return material.name, size and material.density * size

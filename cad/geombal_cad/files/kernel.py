@@ -13,6 +13,8 @@ from OCP.TCollection import TCollection_ExtendedString
 from OCP.TDocStd import TDocStd_Document
 from OCP.XCAFDoc import XCAFDoc_DocumentTool
 
+from geombal_solver.errors import InputError
+
 _SETTINGS = {
     "xstep.cascade.unit": "MM",
     "write.step.unit": "MM",
@@ -42,6 +44,20 @@ def translating() -> Iterator[None]:
                 Interface_Static.SetCVal_s(key, value)
             for printer in printers:
                 messenger.AddPrinter(printer)
+
+
+@contextmanager
+def refusing_damage() -> Iterator[None]:
+    """Turn the kernel's failures on the user's geometry into an `InputError`."""
+    try:
+        yield
+    except Exception as error:
+        if not type(error).__module__.startswith("OCP"):
+            raise
+        raise InputError(
+            f"its geometry is damaged ({error or type(error).__name__}). "
+            "Repair it in your CAD system, and export it again."
+        ) from error
 
 
 def new_document() -> tuple[Any, Any]:

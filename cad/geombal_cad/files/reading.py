@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import cadquery as cq
+import numpy as np
 from OCP.BinTools import BinTools
 from OCP.BRep import BRep_Builder
 from OCP.BRepTools import BRepTools
@@ -15,11 +16,13 @@ from OCP.IGESControl import IGESControl_Reader
 from OCP.TopoDS import TopoDS_Shape
 
 from geombal_cad.files.components import Component, named_apart
-from geombal_cad.files.kernel import translating
+from geombal_cad.files.kernel import refusing_damage, translating
 from geombal_cad.files.step import read_step
 from geombal_cad.limits import MAX_SOLID_BYTES, check_size
+from geombal_cad.shapes import transformed
 from geombal_cad.solids import closed_solids
 from geombal_solver.errors import InputError
+from geombal_solver.pose import Pose
 
 
 def read_components(path: str | os.PathLike[str]) -> list[Component]:
@@ -36,6 +39,7 @@ def read_shape(path: str | os.PathLike[str]) -> cq.Shape:
     return solids[0] if len(solids) == 1 else cq.Compound.makeCompound(solids)
 
 
+@refusing_damage()
 def read_model(path: Path) -> tuple[list[Component], list[str]]:
     """As `read_components`, with notes on what was mended or left out. Errors omit the path."""
     try:
@@ -45,10 +49,6 @@ def read_model(path: Path) -> tuple[list[Component], list[str]]:
         components, notes = read(path)
     except OSError as error:
         raise InputError(f"it cannot be read: {error.strerror}.") from None
-    except Exception as error:
-        if not type(error).__module__.startswith("OCP"):
-            raise
-        raise InputError(f"the file is damaged ({error}). Export it again.") from None
     components, remarks = solid_components(components)
     return components, notes + remarks
 
@@ -57,7 +57,7 @@ def solid_components(components: Sequence[Component]) -> tuple[list[Component], 
     """The components that have solids, with only those, and notes on the rest."""
     found: dict[cq.Shape, tuple[cq.Shape | None, list[str]]] = {}
     kept, notes = [], []
-    for component in components:
+    for component in map(_rigidly_placed, components):
         label = f"{component.product}: " * (len(components) > 1 and not component.nameless)
         if component.shape not in found:
             try:
@@ -68,6 +68,8 @@ def solid_components(components: Sequence[Component]) -> tuple[list[Component], 
         notes += [label + remark for remark in remarks]
         if shape is not None:
             kept.append(replace(component, shape=shape))
+        elif not (remarks or component.nameless):
+            notes.append(f"{label}it holds no solid, so it adds no mass.")
     if not kept:
         faces = any(component.shape.Faces() for component in components)
         raise InputError(
@@ -76,6 +78,13 @@ def solid_components(components: Sequence[Component]) -> tuple[list[Component], 
             else "it holds no solid. Make the bodies visible, and export it again."
         )
     return named_apart(kept), list(dict.fromkeys(notes))
+
+
+def _rigidly_placed(component: Component) -> Component:
+    """A placement that mirrors or scales is built into the shape."""
+    if abs(np.linalg.det(component.pose.rotation) - 1) < 1e-9:
+        return component
+    return replace(component, shape=transformed(component.shape, component.pose), pose=Pose())
 
 
 def _read_brep(path: Path) -> tuple[list[Component], list[str]]:

@@ -3,7 +3,7 @@
 import io
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -91,9 +91,12 @@ class _Tree:
         names = [_instance_name(a, b) for a, b in zip(children, products, strict=True)]
         # The kernel makes an assembly of a part that has several bodies, or datum curves.
         if not names or (self.above is not None and not any(map(_has_names, children))):
-            shape, density = cq.Shape.cast(whole), believed_density(stated.name, stated.density)
+            density, doubt = believed_density(stated.name, stated.density)
             parents, product = self.above or (), _name(label) or own
-            yield Component(own, shape, self.pose, parents, product, density, stated.name, not name)
+            part = Component(own, cq.Shape.cast(whole), self.pose, parents, product)
+            yield replace(
+                part, density=density, material=stated.name, nameless=not name, doubt=doubt
+            )
             return
         unique = numbered([given or own for given in names])
         below = () if self.above is None else (*self.above, own)

@@ -6,7 +6,7 @@ from pathlib import Path, PureWindowsPath
 import numpy as np
 
 from geombal_cad.encodings import as_utf8
-from geombal_cad.limits import check_components
+from geombal_cad.limits import MAX_SOLID_BYTES, check_components, check_size
 from geombal_solver.errors import InputError
 
 _STRING_OR_COMMENT = re.compile(rb"'[^']*'|/\*.*?\*/", re.S)
@@ -15,7 +15,7 @@ _OTHER_FILE = re.compile(
 )
 
 
-def checked_step_text(path: Path) -> bytes | None:
+def checked_step_text(path: Path, seen: set[Path] | None = None) -> bytes | None:
     """Refuse a file that is cut short, or refers to entities or files that are not there.
 
     If it is not in plain UTF-8, which is all that the kernel reads, its text is returned in that.
@@ -27,12 +27,12 @@ def checked_step_text(path: Path) -> bytes | None:
     if b"END-ISO-10303-21" not in data:
         raise InputError("this STEP file is cut short. Copy or export it again.")
     check_components(data.count(b"NEXT_ASSEMBLY_USAGE_OCCURRENCE"))
-    _require_other_files(path, data)
+    _require_other_files(path, data, {path.resolve()} if seen is None else seen)
     _require_entities(_STRING_OR_COMMENT.sub(b"", data).translate(None, b" \t\r\n"))
     return None if data == saved else data
 
 
-def _require_other_files(path: Path, data: bytes) -> None:
+def _require_other_files(path: Path, data: bytes, seen: set[Path]) -> None:
     if b"DOCUMENT_FILE" not in data and b"EXTERNAL_IDENTIFICATION" not in data:
         return
     names = dict.fromkeys(name.decode("utf-8", "replace") for name in _OTHER_FILE.findall(data))
@@ -41,6 +41,14 @@ def _require_other_files(path: Path, data: bytes) -> None:
             f"it refers to other files that are missing: {', '.join(missing[:5])}"
             f"{', ...' * (len(missing) > 5)}. Put them beside it, or export it as one file."
         )
+    for name in names:
+        if (other := (path.parent / name).resolve()) not in seen:
+            seen.add(other)
+            try:
+                check_size(other, MAX_SOLID_BYTES)
+                checked_step_text(other, seen)
+            except InputError as error:
+                raise InputError(f"{name}: {error}") from None
 
 
 def _require_entities(code: bytes) -> None:

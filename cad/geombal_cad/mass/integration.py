@@ -32,6 +32,8 @@ from geombal_solver.pose import Pose
 POWERS = 3 + np.add.outer([1, 1, 1, 0], [1, 1, 1, 0])
 _SIGNS = {TopAbs_FORWARD: 1.0, TopAbs_REVERSED: -1.0}
 _BATCH = 2000
+#: A closed surface's area vectors add up to nothing. Real files' gaps leave far less than this.
+_LEAK = 1e-3
 
 
 def solid_inertia(shape: cq.Shape, density: float) -> Inertia:
@@ -65,12 +67,19 @@ def _enclosed(shape: cq.Shape, _: object) -> Inertia:
     # Cones from a point near the solid keep the gaps between a real file's faces harmless.
     corners = [BRep_Tool.Pnt_s(vertex.wrapped).Coord() for vertex in shape.Vertices()]
     apex = np.mean(corners or [(0.0, 0.0, 0.0)], axis=0)
-    moments = np.zeros((4, 4))
+    moments, leak, surface = np.zeros((4, 4)), np.zeros(3), 0.0
     for face, sign in _oriented(shape.wrapped, TopAbs_FACE):
         for points, areas in _face_samples(TopoDS.Face(face.Oriented(TopAbs_FORWARD))):
             rays = np.ones((len(points), 4))
             rays[:, :3] = points - apex
             moments += sign * (rays.T * np.einsum("ij,ij->i", rays[:, :3], areas)) @ rays
+            leak += sign * areas.sum(axis=0)
+            surface += np.linalg.norm(areas, axis=1).sum()
+    if np.linalg.norm(leak) > _LEAK * surface:
+        raise InputError(
+            "a solid in it has a hole that cannot be mended: a face is missing, or faces the wrong "
+            "way. Repair it in your CAD system."
+        )
     return Inertia.from_pseudo(moments / POWERS / MM**POWERS).moved(Pose(position=apex / MM))
 
 

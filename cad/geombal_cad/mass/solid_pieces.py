@@ -8,6 +8,7 @@ from pathlib import Path
 import cadquery as cq
 
 from geombal_cad.files.components import Component, assembly_components
+from geombal_cad.files.kernel import refusing_damage
 from geombal_cad.files.reading import read_model, solid_components
 from geombal_cad.mass.cross_check import measure
 from geombal_cad.mass.integration import solid_inertia
@@ -40,7 +41,16 @@ def _contents(components: Sequence[Component], notes: Sequence[str]) -> Contents
     # Every instance of a product shares one integration.
     weigh = cache(_weigh)
     pieces = (
-        Piece(c.name, partial(weigh, c.shape), c.pose, c.parents, c.product, c.density, c.material)
+        Piece(
+            c.name,
+            partial(weigh, c.shape),
+            c.pose,
+            c.parents,
+            c.product,
+            c.density,
+            c.material,
+            c.doubt,
+        )
         for c in components
     )
     whole = None
@@ -51,6 +61,7 @@ def _contents(components: Sequence[Component], notes: Sequence[str]) -> Contents
     return Contents(tuple(pieces), tuple(notes), whole=whole)
 
 
+@refusing_damage()
 def _weigh(shape: cq.Shape) -> Matter:
     solids, shared = united([outward(solid) for solid in shape.Solids()])
     whole = cq.Compound.makeCompound(solids)

@@ -65,13 +65,15 @@ def _text_corners(text: bytes) -> Array:
         raise InputError("this STL file is cut short. Copy or export it again.")
     check_triangles(text.count(b"endloop"))
     rows = re.findall(rb"\svertex\s+([-+.\d]\S*\s+\S+\s+\S+)", text)
+    return _points([b" ".join(row.split()) for row in rows])
+
+
+def _points(rows: list[bytes]) -> Array:
+    if not rows:
+        raise InputError(_NO_TRIANGLES)
     # Spaces part the numbers, so a comma can only be a decimal one.
-    numbers = (
-        np.loadtxt(io.BytesIO(b" ".join(b" ".join(rows).split()).replace(b",", b".")))
-        if rows
-        else []
-    )
-    return np.reshape(numbers, (-1, 3))
+    text = b"\n".join(rows).replace(b",", b".")
+    return np.loadtxt(io.BytesIO(text), ndmin=2).reshape(len(rows), 3)
 
 
 def _obj(path: Path) -> tuple[Array, Indices, None]:
@@ -90,10 +92,7 @@ def _obj(path: Path) -> tuple[Array, Indices, None]:
             # A fan encloses the right volume even where the polygon is not convex.
             for second, third in pairwise(rest):
                 corners += (first, second, third)
-    if not corners:
-        raise InputError(_NO_TRIANGLES)
-    vertices = np.loadtxt(io.BytesIO(b"\n".join(points).replace(b",", b".")), ndmin=2)
-    return vertices.reshape(len(points), 3), np.reshape(corners, (-1, 3)), None
+    return _points(points), np.array(corners, np.int64).reshape(-1, 3), None
 
 
 def _ply(path: Path) -> tuple[Array, Indices, None]:

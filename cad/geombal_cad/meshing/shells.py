@@ -17,7 +17,7 @@ _TANGLED = 1e-3
 def untangled(vertices: Array, faces: Indices) -> tuple[Array, Indices, list[str]]:
     """A closed mesh [mm] facing outwards, with shells that overlap united, and what that took."""
     labels = shell_labels(len(vertices), faces)
-    volumes = np.bincount(labels, _cone_volumes(vertices, faces))
+    volumes = np.asarray(np.bincount(labels, _cone_volumes(vertices, faces)), float)
     if not np.abs(volumes).sum() > 1e-9 * np.linalg.norm(np.ptp(vertices, axis=0)) ** 3:
         raise InputError("the mesh encloses no volume. Thicken it, or export the solid as STEP.")
     hosts, turn = np.arange(len(volumes)), volumes < 0

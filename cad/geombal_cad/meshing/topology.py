@@ -79,7 +79,7 @@ def stitched(vertices: Array, faces: Indices, gap: float) -> Indices:
 
 def _proper(faces: Indices) -> Indices:
     a, b, c = faces.T
-    return faces[(a != b) & (b != c) & (c != a)]
+    return np.compress((a != b) & (b != c) & (c != a), faces, axis=0)
 
 
 def edge_keys(faces: Indices) -> tuple[Indices, Indices]:
