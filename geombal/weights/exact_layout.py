@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -24,6 +25,9 @@ from geombal_solver.kinematics import Motion
 _GAUGES = (1.0, 1.2, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 6.0, 8.0, 10.0)
 #: Thinner plates need less of a shaft, and thicker ones less room round it.
 _SHARES_OF_THICKNESS = (1.0, 0.6, 0.35, 2.5)
+#: Two plates are too close together if they need this many times the unbalance of a wide pair.
+#: Close plates also grow most when other weights move, so a stricter limit is tried after a clash.
+_CRAMPED = (3.0, 1.2)
 #: A second plate, or a weight that the force does not need, must lower the moment by this share:
 #: much less for weights that the user asked for.
 _WORTHWHILE, _WORTHWHILE_IF_STATED = 0.01, 1e-4
@@ -43,7 +47,22 @@ class Layout:
         else:
             tables = self._default_weights()
         self._tables = exact_choice.well_seated(design, force, tables)
-        self.pieces = self._lay_out()
+        attempts = (self._lay_out(cramped) for cramped in _CRAMPED)
+        self.pieces = next(attempts)
+        if not self._is_clear(self.pieces):
+            self.pieces = next(filter(self._is_clear, attempts), self.pieces)
+
+    def _is_clear(self, pieces: Sequence[Piece]) -> bool:
+        """Whether the pieces that were placed here are still free, now that all have planes."""
+        chosen = [self._tables[piece.seat.name].planes is None for piece in pieces]
+        if len(self._tables) < 2 or not any(chosen):
+            return True
+        values = self._balance.estimate(pieces)
+        weights = [(p.seat, p.form(own)) for p, own in zip(pieces, values, strict=True)]
+        return not any(
+            self._room.clashes(*weight, [other for other in weights if other is not weight])
+            for weight in compress(weights, chosen)
+        )
 
     def _default_weights(self) -> dict[str, ExactWeight]:
         """Weights on the bodies that the force needs, and on those where they lower the moment."""
@@ -65,7 +84,8 @@ class Layout:
                 del frames[body]
         return dict.fromkeys([b for b in design.mechanism.bodies if b in {*needed, *frames}], plain)
 
-    def _lay_out(self) -> list[Piece]:
+    def _lay_out(self, cramped: float) -> list[Piece]:
+        self._room.empty()
         drafts = {name: self._drafts(name, table) for name, table in self._tables.items()}
         flat = [draft for group in drafts.values() for draft in group]
         estimates = dict(zip(flat, self._balance.estimate(flat), strict=True))
@@ -78,8 +98,11 @@ class Layout:
         for name in sorted(drafts, key=is_movable):
             table, group = self._tables[name], drafts[name]
             if table.planes is None:
-                place = self._placed_cylinder if table.shape == "cylinder" else self._placed_plates
-                placed = place(group[0], self._without_idle_couple(group[0], estimates))
+                wanted = self._without_idle_couple(group[0], estimates)
+                if table.shape == "cylinder":
+                    placed = self._placed_cylinder(group[0], wanted)
+                else:
+                    placed = self._placed_plates(group[0], wanted, cramped)
             else:
                 values = [estimates[draft] for draft in group]
                 thickness = self._thickness(group[0].stock, values)
@@ -157,7 +180,7 @@ class Layout:
             estimates[draft] = plain
         return estimates[draft]
 
-    def _placed_plates(self, draft: Draft, values: Array) -> list[_Slab]:
+    def _placed_plates(self, draft: Draft, values: Array, cramped: float) -> list[_Slab]:
         """One plate at the pivot if that is free and no couple is wanted; else two, if they fit."""
         seat, stock, unbalance = draft.seat, draft.stock, values[:2]
         couple = draft.lever * values[2:] if draft.lever else np.zeros(2)
@@ -167,17 +190,19 @@ class Layout:
         ):
             return [(stock.plane, one.thickness, unbalance)]
         shares, pairs = (1.0,) if stock.thickness else _SHARES_OF_THICKNESS, []
+        most = cramped * (math.hypot(*unbalance) + 4 * math.hypot(*couple) / self._size)
         for share in shares:
             pair, form = self._pair(draft, unbalance, couple, share)
-            if self._room.is_on_shaft(seat, form, [plane for plane, _, _ in pair]):
+            fits = self._room.is_on_shaft(seat, form, [plane for plane, _, _ in pair])
+            if fits and sum(math.hypot(*part) for _, _, part in pair) <= most:
                 return pair
-            pairs.append(pair)
+            pairs.append((fits, pair))
         for share in shares if unbalance.any() else ():
             one = replace(stock, thickness=self._thickness(stock, [unbalance], share))
             plane = self._room.best_plane(seat, form := one.formed(unbalance))
             if self._room.is_on_shaft(seat, form, [plane]):
                 return [(plane, one.thickness, unbalance)]
-        return pairs[0]
+        return max(pairs, key=lambda entry: entry[0])[1]
 
     def _pair(
         self, draft: Draft, unbalance: Array, couple: Array, share: float

@@ -33,6 +33,16 @@ class Room:
         """Keep later weights clear of this one."""
         self._weights.append((seat, form))
 
+    def empty(self) -> None:
+        """Forget the weights that were taken."""
+        self._weights = []
+
+    def clashes(self, seat: Seat, form: Form, others: Sequence[tuple[Seat, Form]]) -> bool:
+        """Whether the weight runs into a solid or one of the `others`."""
+        low, high = (form.stock.plane + side * (form.width / 2 - 1e-6) for side in (-1, 1))
+        taken = self._taken(seat, form, _footprint(form), others)
+        return any(start < high and end > low for start, end in taken)
+
     def is_free(self, seat: Seat, form: Form) -> bool:
         """Whether the weight fits where it is, on its body's shaft if that has one."""
         plane = np.array([form.stock.plane])
@@ -88,12 +98,14 @@ class Room:
     def _clear(self, seat: Seat, form: Form, circles: Sequence[Circle], planes: Array) -> _Mask:
         grown = [(center, radius + self._gap) for center, radius in circles]
         half, clear = form.width / 2 + self._gap, np.ones(len(planes), bool)
-        for low, high in self._taken(seat, form, grown):
+        for low, high in self._taken(seat, form, grown, self._weights):
             clear &= (planes + half <= low + 1e-6) | (planes - half >= high - 1e-6)
         return clear
 
-    def _taken(self, seat: Seat, form: Form, circles: Sequence[Circle]) -> list[Span]:
-        weights = [(at.body, at.frame.apply(facets_of(other))) for at, other in self._weights]
+    def _taken(
+        self, seat: Seat, form: Form, circles: Sequence[Circle], others: Sequence[tuple[Seat, Form]]
+    ) -> list[Span]:
+        weights = [(at.body, at.frame.apply(facets_of(other))) for at, other in others]
         if not (obstacles := [*self._solids, *weights]):
             return []
         turns, origins = self._placements[seat.body]
