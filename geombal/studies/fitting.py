@@ -9,8 +9,6 @@ from geombal_solver.kinematics import assemble
 from geombal_solver.loads import LoadMap
 from geombal_solver.mechanism import Mechanism
 
-CAM_NOTE = "The study leaves the cam and its unit out: its loads are those of the linkage."
-
 
 def follow(start: Design, variant: Design, mechanism: Mechanism | None = None) -> LoadMap:
     """The load map of a `variant`, or of its `mechanism` as made, on the branch of `start`."""

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from typing import Any
 
 from geombal.design.sections.goals import Goal
-from geombal.studies.fitting import CAM_NOTE
 from geombal.studies.optimization_run import Run
 from geombal.studies.trials import Trial
 
@@ -58,4 +57,4 @@ def _notes(run: Run, best: Trial) -> Iterator[str]:
             f"The first: {run.rejections[0]}"
         )
     if run.design.file.cam:
-        yield CAM_NOTE
+        yield "The search and its goals leave the cam out. It was designed for the best trial."

@@ -152,7 +152,8 @@ def _built(design: Design, load_map: LoadMap) -> Nominal:
     # Where two weights are cut from one part, it is not known which took what.
     joined = {name for names in cutters.values() if len(names) > 1 for name in names}
     for part, names in cutters.items():
-        for name in ({part.details.get("weight")} if part.is_new else names) - joined - {None}:
+        owners = {part.details["weight"]} if part.is_new and "weight" in part.details else names
+        for name in owners - joined:
             piece = weights.get(name) or Piece(part.body, Inertia(), _mount(design, name))
             if part.is_new:
                 weights[name] = replace(piece, inertia=piece.inertia + part.inertia)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from geombal.studies.fitting import CAM_NOTE, has_weights
+from geombal.studies.fitting import has_weights
 from geombal.studies.sweep_cases import Row
 from geombal.studies.sweep_plan import Plan, deviations_of
 from geombal_solver.arrays import Array
@@ -92,5 +92,5 @@ def _notes(plan: Plan, rows: Sequence[Row], points: Sequence[Any]) -> Iterator[s
             * has_weights(plan.design)
         )
     if plan.design.file.cam:
-        yield CAM_NOTE
+        yield "The study leaves the cam and its unit out: its loads are those of the linkage."
     yield from (*plan.design.notes, *plan.design.assembly.notes)

@@ -76,9 +76,9 @@ def _leaders(points: Sequence[_Json], units: Units) -> Table:
     quantities = _quantities(points)
     rows = []
     for point in points[:_MOST_ROWS]:
-        loads = point["loads"]
-        firsts = [loads[q]["rms"]["tolerances"][0] if loads else {"share": 0} for q in quantities]
-        rows.append([*_place(point), *("-" if t["share"] == 0 else t["name"] for t in firsts)])
+        firsts = [load["rms"]["tolerances"][0] for load in point["loads"].values()]
+        names = ["-" if first["share"] == 0 else first["name"] for first in firsts]
+        rows.append([*_place(point), *(names or ["-"] * len(quantities))])
     return Table("The tolerance that matters most", _header(points, units), rows)
 
 

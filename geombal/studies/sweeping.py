@@ -151,8 +151,8 @@ def _header(plan: Plan) -> list[str]:
 def _cells(plan: Plan, case: int, row: Row) -> list[object]:
     return [
         *(case + 1, plan.kind(case), *plan.parameters(case // plan.cases_a_point).values()),
-        *(row.errors or [None] * (len(plan.limits) // 2)),
-        *(row.figures or [None] * len(plan.figures)),
+        *(row.errors or (None,) * (len(plan.limits) // 2)),
+        *(row.figures or (None,) * len(plan.figures)),
         row.rejected,
     ]
 
