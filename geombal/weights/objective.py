@@ -21,9 +21,10 @@ def aim_of(design: Design, goals: Goals, load_map: LoadMap, inertias: Mapping[st
     A goal that stands alone keeps its own unit. The terms of a sum are plain numbers.
     """
     loads = load_map.loads(inertias)
-    named: dict[str, tuple[Goal, ...]] = {"minimize": goals.minimize, "limits": goals.limits}
-    for key, entries in (named | {"trade_off": (goals.trade_off,) * bool(goals.trade_off)}).items():
-        for goal in entries:
+    named: list[tuple[str, Goal | None]] = [("trade_off", goals.trade_off)]
+    named += [("minimize", term) for term in goals.minimize]
+    for key, goal in (*named, *(("limits", limit) for limit in goals.limits)):
+        if goal is not None:
             _require_known(key, goal, loads)
     first = goals.minimize[0]
     terms = [(first.criterion, 1.0 if first.per is None else first.weight / first.per)]

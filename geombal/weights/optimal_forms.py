@@ -23,7 +23,12 @@ from geombal_solver.errors import InputError
 from geombal_solver.inertia import Inertia, parameter_maps, point_parameters
 
 Form = Plate | holes.Holes
-_PLATES = {"free": FreePlate, "disc": Disc, "sector": Sector, "cylinder": Cylinder}
+_PLATES: dict[str, type[FreePlate | Disc | Sector]] = {
+    "free": FreePlate,
+    "disc": Disc,
+    "sector": Sector,
+    "cylinder": Cylinder,
+}
 #: The strain that a slim hub's strap may take from its weight's pull: 52 MPa in steel.
 _STRAIN = 2.5e-4
 
@@ -136,7 +141,7 @@ def first_shape(
     # An even number with some depth to spare, so that the depths can trim the direction.
     used = min(2 * max(1, math.ceil(0.6 * needed)), len(pattern.centers))
     pattern = pattern.first(used + 6)
-    return pattern, min(needed / used, 1.0) * (np.arange(len(pattern.centers)) < used)
+    return pattern, np.where(np.arange(len(pattern.centers)) < used, min(needed / used, 1.0), 0.0)
 
 
 def _pattern(layer: Layer, ideal: Array, cut: Array, step: int) -> holes.Holes:

@@ -46,7 +46,7 @@ def build_parts(design: Design, shapes: Shapes) -> Built:
         places.setdefault(layer.site, []).append(index)
 
     def pieces_of(site: Site) -> _Pieces:
-        return [(shaping.forms[index], shaping.dimensions[index]) for index in places[site]]
+        return [(shapes.forms[index], shaping.dimensions[index]) for index in places[site]]
 
     shafts = Shafts(design)
     hubs = {s: fastening(design, shafts, s, _plates(pieces_of(s))) for s in places if s.hub}
@@ -74,12 +74,12 @@ def _add(built: Built, site: Site, layers: Layers, held: Fastening | None) -> No
     seat, name, built.added[site.name] = site.seat, site.part_name, Inertia()
     if not (solids := material(site.space, layers)):
         return
-    blank = connected(solids, held and held.span)
+    blank = connected(solids, held.span if held else None)
     shape = bored(blank, held.hub, held.span if held.screwed else None) if held else blank
     solid = moved(_sound(shape, site, "its outline does not give one valid solid"), seat.frame)
     details = {"weight": site.name, **_sizes(site, layers), **(held.details if held else {})}
     flat = site.weight.family != "cylinder"
-    drawings = {".dxf": _drawing(blank, layers, held and held.hub)} if flat else {}
+    drawings = {".dxf": _drawing(blank, layers, held.hub if held else None)} if flat else {}
     weight = Part(name, seat.body, "weight", solid, seat.material, details, drawings)
     built.parts |= {part.name: part for part in (weight, *(held.parts if held else ()))}
     built.added[site.name] = weight.inertia + (held.inertia if held else Inertia())

@@ -26,7 +26,7 @@ def optimum_record(
     """The result's keys, for weights that have `added` these inertias, by weight."""
     aim, optimum, goals = search.aim, search.optimum, search.design.file.balance
     assert goals is not None
-    weights = []
+    weights: list[dict[str, Any]] = []
     for site, ideal in zip(search.sites, optimum.parameters, strict=True):
         mass = added.get(site.name, Inertia()).mass
         weights.append(

@@ -4,11 +4,20 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from geombal.design import Design
 from geombal.design.sections.goals import shown
 from geombal.weights.objective import aim_of
-from geombal.weights.optimal_forms import Choice, Layer, choices, collar_of, first_shape, layers_of
+from geombal.weights.optimal_forms import (
+    Choice,
+    Form,
+    Layer,
+    choices,
+    collar_of,
+    first_shape,
+    layers_of,
+)
 from geombal.weights.optimal_sites import Obstacles, sites_of
 from geombal_solver.arrays import Array
 from geombal_solver.balancing.cones import Aim, Programme
@@ -27,9 +36,10 @@ _WORTH, _NOTHING = 3e-3, 1e-6
 
 @dataclass(frozen=True, eq=False)
 class Shapes:
-    """The `layers` that are worth making, and the `shaping` that holds a form for each."""
+    """The `layers` that are worth making, a form for each, and the `shaping` of those."""
 
     layers: Sequence[Layer]
+    forms: Sequence[Form]
     shaping: Shaping
 
     @property
@@ -139,7 +149,7 @@ class Search:
         forms, dimensions = zip(*starts, strict=True)
         shaping = Shaping(programme, forms, dimensions, ideal.costs)
         shaping.improve()
-        return Shapes(layers, shaping)
+        return Shapes(layers, forms, shaping)
 
     def _programme(self, aim: Aim, layers: Sequence[Layer]) -> Programme:
         return Programme(aim, self.load_map, self.inertias, [layer.slot for layer in layers])
@@ -171,7 +181,7 @@ class Search:
             "denser material."
         )
 
-    def _listed(self, values: Array, chosen: Array, start: Array) -> str:
+    def _listed(self, values: Array, chosen: ArrayLike, start: Array) -> str:
         assert self.design.file.balance is not None
         words = []
         for index in np.flatnonzero(chosen):

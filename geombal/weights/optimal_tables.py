@@ -19,7 +19,7 @@ def tables(result: _Json, units: Units) -> list[Table]:
 
 
 def _label(entry: _Json, units: Units) -> str:
-    label, unit = entry["label"], units.label(unit_kind(entry["of"] or ""))
+    label, unit = str(entry["label"]), units.label(unit_kind(entry["of"] or ""))
     return label[0].upper() + label[1:] + (f" ({unit})" if unit else "")
 
 

@@ -75,7 +75,7 @@ class Surface:
         ends = self.faces[:, :2].ravel(), self.faces[:, 1:].ravel()
         graph = coo_array((np.ones(len(ends[0])), ends), shape=(len(self.vertices),) * 2)
         shells = connected_components(graph, directed=False)[1][self.faces[:, 0]]
-        return self.vertices[self.faces[np.unique(shells, return_index=True)[1], 0]]
+        return np.asarray(self.vertices[self.faces[np.unique(shells, return_index=True)[1], 0]])
 
     def contains(self, point: Array) -> bool:
         """Whether `point` [mm] is in the material, by the solid angle of the surface around it."""

@@ -148,13 +148,14 @@ def fitted(area: shapely.Geometry, tolerance: float) -> list[Outline]:
     outlines = []
     for piece in polygons(area):
         rim, *holes = (_fitted(ring, tolerance) for ring in shapely.get_rings(piece))
-        if Outline(rim, holes).polygon.is_valid:
-            outlines.append(Outline(rim, holes))
-        else:  # Two walls nearer than the tolerance have crossed.
-            rings = shapely.get_rings(piece.simplify(tolerance))
-            rim, *holes = ([(complex(*xy), 0.0) for xy in ring.coords[:-1]] for ring in rings)
-            outlines.append(Outline(rim, holes))
+        if not Outline(rim, holes).polygon.is_valid:  # Two walls that were close have crossed.
+            rim, *holes = map(_straight, shapely.get_rings(piece.simplify(tolerance)))
+        outlines.append(Outline(rim, holes))
     return outlines
+
+
+def _straight(ring: shapely.LinearRing) -> Loop:
+    return [(complex(*corner), 0.0) for corner in ring.coords[:-1]]
 
 
 def _fitted(ring: shapely.LinearRing, tolerance: float) -> Loop:
