@@ -33,7 +33,8 @@ class Bodies:
         self._contacts = find_contacts(self.shapes)
         for first, own in (self.ground, ground), (self.drive, drive):
             for other in own:
-                self.join(first, other, "as you said")
+                self.join(first, other, "")
+        self.reasons.clear()
 
     def of(self, part: str) -> str:
         """The body that a part belongs to."""

@@ -77,7 +77,7 @@ def _joints(connections: Sequence[Connection], names: Mapping[str, str]) -> list
     for one in connections:
         assert one.type is not None
         ends = names[one.bodies[0]], names[one.bodies[1]]
-        for points, evidence in _places(one):
+        for points, evidence in _places(one, GROUND in ends):
             joint = PlacedJoint(one.type, ends, points, (one.axis, one.axis), evidence, one.guess)
             if place[ends[0]] > place[ends[1]]:
                 joint = replace(joint, bodies=(ends[1], ends[0]), points=(points[1], points[0]))
@@ -85,9 +85,9 @@ def _joints(connections: Sequence[Connection], names: Mapping[str, str]) -> list
     return sorted(joints, key=lambda j: (place[j.bodies[1]], -place[j.bodies[0]]))
 
 
-def _places(one: Connection) -> Iterator[tuple[tuple[Array, Array], str]]:
-    """The joint's points with their evidence: one pair, or one for each bearing of a shaft."""
-    if one.kind != "pin" or one.type != "revolute":
+def _places(one: Connection, in_frame: bool) -> Iterator[tuple[tuple[Array, Array], str]]:
+    """The joint's points with their evidence: one pair, or one for each bearing `in_frame`."""
+    if one.kind != "pin" or one.type != "revolute" or not in_frame:
         yield one.points, _evidence(one.contacts[0])
         return
     bearings: list[list[Contact]] = []

@@ -110,7 +110,10 @@ def _needs(design: Design, motion: Motion, inertias: Mapping[str, Inertia]) -> d
         return {}
     best = np.linalg.lstsq(np.transpose(columns), -np.sum(forces, axis=0).ravel(), rcond=1e-6)[0]
     effects = (np.abs(best) * np.linalg.norm(columns, axis=1)).reshape(-1, 2).sum(axis=1)
-    least = max(1e-3 * max(np.linalg.norm(force) for force in forces), 1e-9 * motion.speed**2)
+    # Below a hundred-thousandth of a body's own size, unbalance is lost in the noise of its solids.
+    spread = max(np.sqrt(i.mass * np.trace(i.tensor)) for i in inertias.values())
+    noise = 1e-5 * spread * motion.speed**2 * len(motion.angles) ** 0.5
+    least = max(noise, 1e-4 * max(np.linalg.norm(force) for force in forces))
     return {
         body: _Need(frames[body], complex(x, y))
         for body, (x, y), effect in zip(frames, best.reshape(-1, 2), effects, strict=True)

@@ -1,0 +1,35 @@
+"""How the time of `geombal import` grows from 100 parts to 500."""
+
+import sys
+import tempfile
+from functools import partial
+from pathlib import Path
+
+from timing import race, row
+
+import geombal
+
+sys.path.append(str(Path(__file__).parents[1] / "tests"))
+from assemblies import Model, box, drilled, engine, four_bar, screw
+
+
+def screwed(parts: int) -> Model:
+    """A four-bar on a plate that is full of screws, washers and nuts."""
+    model = four_bar()
+    places = [(12 * (k % 20), -30 - 12 * (k // 20)) for k in range(parts // 3)]
+    plate = drilled(box((-25, 240), (places[-1][1] - 10, -15), (-10, 0)), places, 2.25)
+    model.add("plate", "ground", plate)
+    for place in places:
+        screw(model, "ground", place, -10, 0)
+    return model
+
+
+if __name__ == "__main__":
+    load = partial(
+        geombal.import_assembly, ground="frame", drive="crank", speed="900 rpm", material="steel"
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        for name, build in ("screws in a plate", screwed), ("an engine", lambda n: engine(n // 6)):
+            files = [build(parts).save(Path(folder, f"{parts}.step")) for parts in (100, 500)]
+            few, many = race(*(partial(load, file) for file in files), rounds=1)
+            row(f"import, 500 parts / 100 parts: {name}", many / few, 7.5, f"{many:.0f} s")
