@@ -96,8 +96,7 @@ def _hub_cost(site: Site, slope: Array) -> float:
     hub, (low, high) = site.hub, site.hub_span
     ring = (hub.bore + hub.diameter) / 4 * np.exp(1j * np.linspace(0, math.tau, 24, False))
     points = [(p.real, p.imag, z) for p in ring for z in np.linspace(low, high, 3)]
-    volume = math.pi / 4 * (hub.diameter**2 - hub.bore**2) * (high - low)
-    return float(np.maximum(point_parameters(points) @ slope, 0).mean() * volume)
+    return float(np.maximum(point_parameters(points) @ slope, 0).mean() * site.hub_volume)
 
 
 def collar_of(site: Site, slim: bool, ideal: Array, pull: float) -> Collar | None:

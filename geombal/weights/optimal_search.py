@@ -100,27 +100,47 @@ class Search:
 
         Raises `GoalError` if they cannot meet the limits.
         """
-        optimum, scale, best = self.optimum, self.programme.scale, None
-        slack = _WORTH * abs(optimum.objective) + _NOTHING * scale
+        optimum, programme = self.optimum, self.programme
         tries = {
-            index: choices(
-                site, optimum.parameters[index], optimum.slopes[index], slack / scale / 4
-            )
-            for index, site in enumerate(self.sites)
-            if np.linalg.norm(self.programme.effect(index) @ optimum.parameters[index]) > _NOTHING
+            index: choices(site, ideal, optimum.slopes[index], self._slack / programme.scale / 4)
+            for index, (site, ideal) in enumerate(zip(self.sites, optimum.parameters, strict=True))
+            if np.linalg.norm(programme.effect(index) @ ideal) > _NOTHING
         }
-        for attempt in dict.fromkeys(zip(*tries.values(), strict=True)):
-            shapes = self._shaped(dict(zip(tries, attempt, strict=True)))
-            if (
-                best is None
-                or shapes.excess < 0.99 * best.excess
-                or (not shapes.excess and shapes.objective < best.objective - slack)
-            ):
-                best = shapes
-            if not best.excess and best.objective <= self.optimum.objective + 2 * slack:
-                break
-        if (best and best.excess) or not self.optimum.feasible:
+        best = self._best(tries, None)
+        # A weight that is lighter than its own hub may not be worth having.
+        for index in list(tries):
+            if len(tries) > 1 and optimum.parameters[index, 0] < self.sites[index].hub_volume:
+                fewer = {other: each for other, each in tries.items() if other != index}
+                if (found := self._best(fewer, best)) is not best:
+                    best, tries = found, fewer
+        nothing = np.zeros(optimum.parameters.size)
+        if programme.excesses(nothing).max(initial=0.0) <= 1e-10 and (
+            not best
+            or best.excess
+            or programme.objective(nothing) * programme.scale < best.objective
+        ):
+            return None
+        if not best or best.excess or not optimum.feasible:
             raise self.shortfall(best)
+        return best
+
+    @property
+    def _slack(self) -> float:
+        return _WORTH * abs(self.optimum.objective) + _NOTHING * self.programme.scale
+
+    def _best(self, tries: Mapping[int, Sequence[Choice]], best: Shapes | None) -> Shapes | None:
+        """`best`, or what betters it among the choices for some sites, by their places."""
+        for attempt in dict.fromkeys(zip(*tries.values(), strict=True)):
+            if (
+                best
+                and not best.excess
+                and best.objective <= self.optimum.objective + 2 * self._slack
+            ):
+                break
+            shapes = self._shaped(dict(zip(tries, attempt, strict=True)))
+            lower = best and not shapes.excess and shapes.objective < best.objective - self._slack
+            if not best or lower or shapes.excess < 0.99 * best.excess:
+                best = shapes
         return best
 
     def _shaped(self, attempt: Mapping[int, Choice]) -> Shapes:

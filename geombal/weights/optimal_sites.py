@@ -53,6 +53,14 @@ class Site:
         return f"{self.name}-weight"
 
     @property
+    def hub_volume(self) -> float:
+        """The volume of its plain hub [m³]."""
+        if not (self.hub and self.hub_span):
+            return 0.0
+        low, high = self.hub_span
+        return math.pi / 4 * (self.hub.diameter**2 - self.hub.bore**2) * (high - low)
+
+    @property
     def removal(self) -> float:
         """The density of what is cut away [kg/m³]."""
         return self.stock.material.density if self.stock else 0.0
@@ -190,7 +198,7 @@ def _with_hub(design: Design, site: Site) -> Site:
             "it is too thin to hold its hub's set screw. Make it thicker, or set "
             f"hub = {{ length = {least} }}."
         )
-    space = (space | Space.of_outlines([Outline.disc(radius)], *span)).bored(hub.bore / 2)
+    space = space.with_hub(hub.bore / 2, radius, *span)
     notes = (*site.notes, *filter(None, [note]))
     return replace(site, space=space, hub=hub, hub_span=span, notes=notes)
 

@@ -93,14 +93,16 @@ class Space:
             cache(lambda: self.solid().fuse(other.solid()).clean()),
         )
 
-    def bored(self, radius: float) -> Self:
-        """The slabs without a hole about z. The solid keeps it, for its hub to be machined."""
-        hole, less = Outline.disc(radius).polygon, Outline.disc(radius * (1 - 2 * SAG)).polygon
-        return replace(
-            self,
-            slabs=[slab._replace(area=slab.area - hole) for slab in self.slabs],
-            cover=[slab._replace(area=slab.area - less) for slab in self.cover],
-        )
+    def with_hub(self, bore: float, radius: float, low: float, high: float) -> "Space":
+        """The space and a hub about z, whose `bore` and outer `radius` are both radii [m].
+
+        The bore leaves the slabs. The solid keeps it until it is machined, and the cover keeps
+        what the space had of it, so that a bound holds for the space as it was given.
+        """
+        hub = Space.of_outlines([Outline.disc(radius)], low, high)
+        ring = Space.of_outlines([Outline.disc(radius, hole=bore)], low, high)
+        both, hole = self | replace(hub, cover=ring.cover), Outline.disc(bore).polygon
+        return replace(both, slabs=[slab._replace(area=slab.area - hole) for slab in both.slabs])
 
     def largest_prism(self) -> Slab:
         """The run of slabs whose common area holds the most volume."""
