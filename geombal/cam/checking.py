@@ -6,7 +6,7 @@ from typing import Any
 from geombal.cam import CAM
 from geombal.cam.record import loads_record
 from geombal.design import Design
-from geombal.design.units import Units
+from geombal.design.units import Units, format_number
 from geombal.pipeline.proposal import Check, Machine
 
 _Json = Mapping[str, Any]
@@ -25,7 +25,8 @@ def check_unit(design: Design, machine: Machine, record: _Json) -> list[Check]:
     was, left = without["z_moment"]["rms"], loads["z_moment"]["rms"]
     moment = (
         f"The groove leaves an RMS moment about z of {units.format(left, 'moment')}: "
-        f"{100 * left / was:.2g}% of {units.format(was, 'moment')}, where {_MOMENT:.1%} is allowed."
+        f"{format_number(100 * left / was, 2)}% of {units.format(was, 'moment')}, "
+        f"where {_MOMENT:.1%} is allowed."
     )
     whirl = machine.inertias[CAM].mass * record["center_distance"] * design.mechanism.speed**2
     force, allowed = loads["shaking_force"]["rms"], without["shaking_force"]["rms"] + _FORCE * whirl

@@ -17,7 +17,7 @@ from geombal_solver.pose import Pose
 
 #: A linkage is force-balanced if this share of its bodies' own inertia forces is left, or less.
 _BALANCED = 1e-3
-#: A fluctuation of less than this share of the bodies' own momentum is rounding.
+#: Less than this share of the bodies' own momentum, or of their force, is rounding.
 _STEADY = 1e-8
 
 
@@ -106,7 +106,9 @@ def _require_force_balance(design: Design, machine: Machine) -> None:
         for body, inertia in machine.inertias.items()
     ]
     left = figure(np.sum(forces, axis=0)).rms
-    if left > (allowed := _BALANCED * sum(figure(force).rms for force in forces)):
+    motion, mass = machine.load_map.motion, sum(i.mass for i in machine.inertias.values())
+    rounding = _STEADY * mass * motion.assembly.layout.size * motion.speed**2
+    if left > (allowed := _BALANCED * sum(figure(force).rms for force in forces) + rounding):
         shown = [design.units.format(force, "force") for force in (left, allowed)]
         raise goal_error(
             design,

@@ -45,20 +45,30 @@ class Site:
         """By default, the side on which the crank stands out the most."""
         solids, joints = _extents(machine), _joint_heights(machine)
 
-        def reach(side: int, bodies: Collection[str], apart: Part | None = None) -> float:
+        def reach(side: int, bodies: Collection[str], parts: Collection[Part]) -> float:
             heights = [z for body in bodies for z in joints[body]]
-            heights += [z for p in solids if p.body in bodies and p is not apart for z in solids[p]]
+            heights += [z for part in parts if part.body in bodies for z in solids[part]]
             return max((side * z for z in heights), default=side * crank.z)
 
+        def lead(side: int) -> tuple[float, float]:
+            """How far the crank stands out from the links that it drives, and from the rest."""
+            links = [part for part in solids if not part.is_new]
+            first = reach(side, [crank.body], links) - reach(side, others & driven, links)
+            second = reach(side, [crank.body], solids) - reach(side, others, solids)
+            return round(first, 6), round(second, 6)
+
+        # A link on the crank's pin may sweep across the axis, so no shaft can pass its plane.
+        pairs = [joint.bodies for joint in machine.load_map.motion.mechanism.joints.values()]
+        driven = {body for pair in pairs if crank.body in pair for body in pair}
         others = set(joints) - {GROUND, crank.body}
-        side = max((1, -1), key=lambda s: round(reach(s, [crank.body]) - reach(s, others), 6))
+        side = max((1, -1), key=lead)
         if section.side is not None:
             side = 1 if section.side == "+z" else -1
         shaft = _own_shaft(machine, crank, side)
         # The unit slides on to a shaft that is nothing else, if it has the same bore.
         fits = shaft and math.isclose(section.shaft_diameter or shaft.diameter, shaft.diameter)
         plain = shaft.part if shaft and fits and _is_plain(shaft, solids[shaft.part]) else None
-        return cls(side, shaft, reach(side, joints, plain))
+        return cls(side, shaft, reach(side, joints, [p for p in solids if p is not plain]))
 
     def unit(self, section: CamSection, choice: Choice) -> Unit:
         """The unit, beyond every solid and joint unless the section says where."""
