@@ -39,7 +39,7 @@ def propose(design: Design, machine: Machine) -> Proposal:
             added[site.seat.body] = added.get(site.seat.body, Inertia()) + own
             notes += site.notes
         else:
-            notes.append(f"The weight {site.name} would not help, so it is left out.")
+            notes.append(f"The weight {site.name} would gain little or nothing, so it is left out.")
     balanced = {body: was + added.get(body, Inertia()) for body, was in machine.inertias.items()}
     before, after = map(machine.load_map.loads, (machine.inertias, balanced))
     record = optimum_record(search, built.added, before, after)

@@ -128,13 +128,19 @@ def _is_upright(space: Space, ideal: Array) -> bool:
 
 
 def first_shape(
-    layer: Layer, ideal: Array, slope: Array, effect: Array, step: int, collar: Collar | None
+    layer: Layer,
+    ideal: Array,
+    slope: Array,
+    effect: Array,
+    step: int,
+    collar: Collar | None,
+    thorough: bool,
 ) -> tuple[Form, Array]:
     """The layer's form, and the dimensions with which it acts most like the parameters `ideal`."""
     site, cut = layer.site, quadric(slope)
     if site.weight.family != "holes":
         plate = _PLATES[site.weight.family](layer.space, collar, site.stock is not None)
-        return plate, closest(plate, plate.paths(ideal, cut), ideal, effect)[0]
+        return plate, closest(plate, plate.paths(ideal, cut), ideal, effect, thorough)[0]
     pattern = _pattern(layer, ideal, cut, step)
     needed = closest(pattern, pattern.paths(ideal, cut), ideal, effect)[1] * len(pattern.centers)
     # An even number with some depth to spare, so that the depths can trim the direction.

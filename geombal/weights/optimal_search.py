@@ -101,6 +101,11 @@ class Search:
         Raises `GoalError` if they cannot meet the limits.
         """
         optimum, programme = self.optimum, self.programme
+        nothing = np.zeros(optimum.parameters.size)
+        start = programme.objective(nothing) * programme.scale
+        allowed = programme.excesses(nothing).max(initial=0.0) <= 1e-10
+        if allowed and start <= optimum.objective + self._slack:
+            return None
         tries = {
             index: choices(site, ideal, optimum.slopes[index], self._slack / programme.scale / 4)
             for index, (site, ideal) in enumerate(zip(self.sites, optimum.parameters, strict=True))
@@ -113,12 +118,7 @@ class Search:
                 fewer = {other: each for other, each in tries.items() if other != index}
                 if (found := self._best(fewer, best)) is not best:
                     best, tries = found, fewer
-        nothing = np.zeros(optimum.parameters.size)
-        if programme.excesses(nothing).max(initial=0.0) <= 1e-10 and (
-            not best
-            or best.excess
-            or programme.objective(nothing) * programme.scale < best.objective
-        ):
+        if allowed and (not best or best.excess or start < best.objective):
             return None
         if not best or best.excess or not optimum.feasible:
             raise self.shortfall(best)
@@ -126,7 +126,10 @@ class Search:
 
     @property
     def _slack(self) -> float:
-        return _WORTH * abs(self.optimum.objective) + _NOTHING * self.programme.scale
+        return (
+            _WORTH * abs(self.optimum.objective)
+            + max(_NOTHING, self.programme.noise) * self.programme.scale
+        )
 
     def _best(self, tries: Mapping[int, Sequence[Choice]], best: Shapes | None) -> Shapes | None:
         """`best`, or what betters it among the choices for some sites, by their places."""
@@ -161,15 +164,26 @@ class Search:
         if (key := tuple(layers)) not in self._ideals:
             self._ideals[key] = Reach([layer.room for layer in layers]).optimum(programme)
         ideal = self._ideals[key]
-        starts = []
-        for index, layer in enumerate(layers):
-            best, effect = (ideal.parameters[index], ideal.slopes[index]), programme.effect(index)
-            with self.design.blaming(f"weights.{layer.site.name}.space"):
-                starts.append(first_shape(layer, *best, effect, *options[layer.site]))
-        forms, dimensions = zip(*starts, strict=True)
-        shaping = Shaping(programme, forms, dimensions, ideal.costs)
-        shaping.improve()
-        return Shapes(layers, forms, shaping)
+
+        def tuned(targets: Array, thorough: bool) -> Shapes:
+            starts = []
+            for index, layer in enumerate(layers):
+                aim = targets[index], ideal.slopes[index], programme.effect(index)
+                with self.design.blaming(f"weights.{layer.site.name}.space"):
+                    starts.append(first_shape(layer, *aim, *options[layer.site], thorough))
+            forms, dimensions = zip(*starts, strict=True)
+            shaping = Shaping(programme, forms, dimensions, ideal.costs)
+            shaping.improve()
+            return Shapes(layers, forms, shaping)
+
+        shapes = tuned(ideal.parameters, False)
+        # A shape that is far too heavy may be of the wrong kind, so its effect is matched afresh.
+        hubs = np.array([layer.site.hub_volume for layer in layers])
+        if (shapes.shaping.parameters[:, 0] > 1.5 * ideal.parameters[:, 0] + 2 * hubs).any():
+            return min(
+                shapes, tuned(shapes.shaping.parameters, True), key=lambda s: s.shaping.merit
+            )
+        return shapes
 
     def _programme(self, aim: Aim, layers: Sequence[Layer]) -> Programme:
         return Programme(aim, self.load_map, self.inertias, [layer.slot for layer in layers])
@@ -206,6 +220,7 @@ class Search:
         words = []
         for index in np.flatnonzero(chosen):
             limit, value = self.design.file.balance.limits[index], values[index]
+            value = round(value, 9) + 0.0 if limit.criterion.is_mass else value
             words.append(f"{limit.criterion.label} ≤ {shown(value, limit.of, self.design.units)}")
             if limit.fraction is not None and start[index] > 0:
                 words[-1] += f" (fraction {value / start[index]:.4g})"

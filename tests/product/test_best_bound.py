@@ -125,6 +125,13 @@ def test_a_rotor_that_is_already_balanced_gets_no_weight():
     assert planned(example("rotor"), tilt=0)[2] == {}
 
 
+def test_a_force_that_is_only_rounding_gets_no_weight():
+    weights = {"crank": {"space": ring(10, 100, 40)}}
+    assert (
+        planned(example("six-bar", weights=weights, balance={"minimize": "shaking_force"}))[2] == {}
+    )
+
+
 def textbook(masses, planes, minimize):
     """Point masses as (kg, m, degrees, m), and thin rings at the heights `planes` [m]."""
     total = Inertia()
