@@ -10,11 +10,11 @@ from geombal.mass.report_words import NUMBER, Numbers, Printed, unit_size
 from geombal_solver.arrays import Array
 from geombal_solver.errors import InputError
 
-_IS = r"[ \t]*[=:;≈]?[ \t]*"
+_IS = r"[ \t]*+[=:;≈]?[ \t]*+"
 _UNIT = r"[^\W\d_]+"
 _TERM = re.compile(rf"\b([li])([xyz][xyz])\b{_IS}({NUMBER})")
 _ROW = re.compile(r"\b(i[xyz]x)\s+(i[xyz]y)\s+(i[xyz]z)\s+(\S+)\s+(\S+)\s+(\S+)")
-_VALUE = re.compile(rf"(?m)^[^\d\n=:]*?[^\W\d_)][^\d\n=:]*?{_IS}({NUMBER})([^\n(]*)")
+_VALUE = re.compile(rf"(?m)^[^\w\n]*+[^\W\d_][^\d\n]*?({NUMBER})([^\n(]*)")
 _CENTERS = [
     re.compile(
         r"\W*?".join(
@@ -66,6 +66,8 @@ def find_figures(report: str) -> Figures:
     """The figures of one report."""
     text = unicodedata.normalize("NFKC", report.replace("’", "'")).translate(_DASHES).casefold()
     text = re.sub(r" +", " ", "\n".join(line[:500] for line in text.splitlines()))
+    # It may have been kept as a comment in a program, or as a table.
+    text = re.sub(r"(?m)^[ \t]*[#%/;*>]+", "", text).replace("|", "\t")
     text = _ROW.sub(r"\1 = \4 \2 = \5 \3 = \6", text)
     terms, values = list(_TERM.finditer(text)), list(_VALUE.finditer(text))
     if not terms:
@@ -73,8 +75,9 @@ def find_figures(report: str) -> Figures:
             "this is no CAD file that geombal knows by its ending, and no mass report: it has no "
             "moments of inertia such as Ixx or Lxx. Give a STEP file, a mesh or a whole report."
         )
-    # A part's name may look like a mass, so the line that says it is one comes first.
-    ranked = sorted(values, key=lambda value: not _MASS_LINE.match(value[0]))
+    # A part's name may look like a mass, so the line must say that it is one, or be a field.
+    named = [value for value in values if _MASS_LINE.match(value[0])]
+    ranked = named or [value for value in values if re.search(r"\w.*[=:\t]", value[0])]
     masses = [(v[1], size) for v in ranked if (size := unit_size(v[2], 1, 0))]
     if not masses:
         raise InputError(f"it has no line with a mass and a known unit. {_EXPECTED}.")
@@ -123,7 +126,10 @@ def _tensors(text: str, terms: list[re.Match[str]], numbers: Numbers) -> list[Te
         heading = "\n".join(text[start : first.start()].strip().splitlines()[-3:])
         line = text.count("\n", 0, first.start()) + 1
         after = re.split(r"\n|\(|\b[li][xyz][xyz]\b", text[first.end() : first.end() + 60])[0]
-        size = unit_size(after, 1, 2) or _heading_unit(heading, 1, 2)
+        # A heading may leave its unit to the one before, but an unknown one is never passed over.
+        stated = re.search(r"[(\[][^)\]]*[*^][^)\]]*[)\]]", heading)
+        above = heading if stated else text[: first.start()]
+        size = unit_size(after, 1, 2) or _heading_unit(above, 1, 2)
         if size is None:
             raise InputError(f"line {line}: these moments have no known unit. {_EXPECTED}.")
         printed = np.empty((3, 3, 2))

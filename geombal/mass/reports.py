@@ -18,8 +18,8 @@ _PRODUCTS = ~np.eye(3, dtype=bool)
 #: Rounding to this share of the mass or the largest moment gets a note, or a refusal.
 _ROUGH, _USELESS = 0.005, 0.2
 _STATED = {
-    r"positiv\w* (tensor|integral)|(notation|notaci[oó]n|notazione)[\w ]* positiv": -1,
-    r"negativ\w* (tensor|integral)|(notation|notaci[oó]n|notazione)[\w ]* n[eé]gativ": 1,
+    r"positiv\w* (tensor|integral)|(notation|notaci[oó]n|notazione)[\w ]* positiv|正张量": -1,
+    r"negativ\w* (tensor|integral)|(notation|notaci[oó]n|notazione)[\w ]* n[eé]gativ|负张量": 1,
     # The headings of Fusion and Creo, which have no other notation.
     r"moment of inertia at (center of mass|origin)|inertia tensor": 1,
 }

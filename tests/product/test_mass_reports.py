@@ -148,6 +148,9 @@ SAME = {
     "creo": creo(),
     "utf-16": solidworks().replace("\n", " \r\n").encode("utf-16"),
     "no line ends": solidworks().replace("\n\t", " "),
+    "in a comment": re.sub(r"(?m)^", "% ", solidworks()),
+    "in a table": solidworks().replace("\tL", " | L"),
+    "one unit for all": re.sub(r"Moments of inertia: .*", "", solidworks()),
     "german": GERMAN.encode("cp1252"),
     "french": FRENCH.replace(" =", "\xa0=").encode("cp1252"),
     "russian": RUSSIAN.encode("cp1251"),
@@ -227,6 +230,7 @@ REFUSED = {
         "1,250",
     ),
     "no point": (CENTRAL.replace(" at Center of Mass", ""), "which point"),
+    "padding": (("a" + "\t" * 490 + "\n") * 200, "no mass report"),
     "prose": ("Dear Sir,\n", "no mass report"),
 }
 
