@@ -158,7 +158,11 @@ def _design_text(
         motion = solve_motion(assemble(design.mechanism))
     except InputError as error:
         return whole(loose_ends(linkage) or {"joints": str(error)})
-    return "\n".join([text, *starter_lines(linkage, design, motion, material), ""])
+    try:
+        plan = list(starter_lines(linkage, design, motion, material))
+    except InputError as error:  # The design is sound without it.
+        plan = comment(f"No spaces for weights are suggested: {error}")
+    return "\n".join([text, *plan, ""])
 
 
 def _relative(file: Path, folder: Path) -> str:

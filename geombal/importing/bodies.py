@@ -1,7 +1,7 @@
 """Sorts parts into rigid bodies. A body goes by the name of one of its parts."""
 
 from collections import defaultdict
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from weakref import WeakKeyDictionary
@@ -29,6 +29,8 @@ class Bodies:
         #: Why each part was put with another, and the parts for which that was a guess.
         self.reasons: dict[str, str] = {}
         self.guessed: set[str] = set()
+        #: For a pin that fits several parts alike, those parts.
+        self.rivals: dict[str, set[str]] = {}
         self._owners = {name: name for name in self.parts}
         self._contacts = find_contacts(self.shapes)
         for first, own in (self.ground, ground), (self.drive, drive):
@@ -53,6 +55,15 @@ class Bodies:
         self._owners[gone] = kept
         self.members[kept] += self.members.pop(gone)
         return True
+
+    def explanations(self) -> Iterator[tuple[str, str, bool]]:
+        """Each part that was put with another, the reason, and whether that is a guess."""
+        doubted = [pin for pin, own in self.rivals.items() if len(set(map(self.of, own))) > 1]
+        yield from ((pin, "the fits do not say which side holds it", True) for pin in doubted)
+        skipped = set(doubted)
+        yield from (
+            (p, why, p in self.guessed) for p, why in self.reasons.items() if p not in skipped
+        )
 
     def contacts(self) -> list[Contact]:
         """The contacts between different bodies, with the bodies' names as their `parts`."""

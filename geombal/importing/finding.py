@@ -57,8 +57,8 @@ def find_linkage(
 
 def _sentences(bodies: Bodies, names: Mapping[str, str], guessed: bool) -> list[str]:
     alike = defaultdict(list)
-    for part, reason in bodies.reasons.items():
-        if (part in bodies.guessed) == guessed:
+    for part, reason, is_guess in bodies.explanations():
+        if is_guess == guessed:
             alike[names[bodies.of(part)], reason].append(part)
     return [
         f"{listed(own)} {'are' if own[1:] else 'is'} part of {body}: {reason}."
@@ -93,7 +93,7 @@ def _places(one: Connection, in_frame: bool) -> Iterator[tuple[tuple[Array, Arra
     bearings: list[list[Contact]] = []
     end = -np.inf
     for pin in sorted(one.contacts, key=lambda pin: pin.points[0] @ one.axis - pin.length / 2):
-        height = pin.points[0] @ one.axis
+        height = float(pin.points[0] @ one.axis)
         if height - pin.length / 2 > end + 2 * pin.radius:
             bearings.append([])
         bearings[-1].append(pin)

@@ -6,6 +6,8 @@ A *rider* touches others on one line only, so no motion of the linkage depends o
 from collections import defaultdict
 from collections.abc import Sequence
 
+import networkx as nx
+
 from geombal.importing.bodies import Bodies
 from geombal.importing.lines import TOUCHING, Stack, in_line, parallel, perpendicular, stacks
 from geombal_cad.joints import Contact, has_flat_side
@@ -91,19 +93,23 @@ def _seat(
             -round(fit.length, 6),
         )
 
-    takers = defaultdict(set)
-    for fit in stack.contacts:
-        takers[round(fit.gap * 1e6)].update(links.intersection(fit.parts))
+    # The links that fits of one size lead to could equally hold the pin between them.
+    alike, takers = nx.utils.UnionFind(), defaultdict(set)
+    sized = {fit: [(round(fit.gap * 1e6), body) for body in fit.parts] for fit in stack.contacts}
+    for sides in sized.values():
+        alike.union(*sides)
+    for fit, sides in sized.items():
+        takers[alike[sides[0]]].update(links.intersection(fit.parts))
     held = {bodies.of(link) for link in links}
     for fit in sorted(stack.contacts, key=looseness):
         ends = {bodies.of(body) for body in fit.parts}
         if held.issuperset(ends):
             continue
-        rivals = len(links if is_rail else takers[round(fit.gap * 1e6)])
-        if rivals > 1 and fit.parts[0] not in hollow:
-            bodies.join(*fit.parts, "the fits do not say which side holds it", True)
-        else:
-            bodies.join(*fit.parts, "round, and held on the axis of a joint or a screw")
+        rivals = links if is_rail else takers[alike[sized[fit][0]]]
+        is_pin = fit.parts[0] not in hollow and fit.parts[0] not in links and fit.parts[1] in links
+        bodies.join(*fit.parts, "round, and held on the axis of a joint or a screw")
+        if is_pin and len(rivals) > 1:
+            bodies.rivals[fit.parts[0]] = rivals
         if held & ends:
             held.add(bodies.of(fit.parts[0]))
 

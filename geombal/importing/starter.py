@@ -44,7 +44,7 @@ def starter_lines(
     if not needs:
         yield from comment("No weight on a pivoted body would lessen the shaking force.")
         return
-    scene, tables, cramped = _Scene(linkage, motion), [], []
+    scene, tables, cramped = _Scene(linkage, motion), list[str](), list[str]()
     for body, need in needs.items():
         room = scene.room(body, need)
         heights = [need.frame.inverse().apply(np.array(p) / MM)[2] for p in _carried(linkage, body)]

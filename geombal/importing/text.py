@@ -107,13 +107,13 @@ def _masses(body: PlacedBody, file: str, material: str | None) -> dict[str, Any]
     stated = [part for part in body.parts if part.density is not None]
     plain = [part for part in body.parts if part.density is None]
     keys: dict[str, Any] = {"material": material} if plain and not stated else {}
-    groups = (plain, {} if keys else {"material": material}), (stated, {})
+    groups = [(plain, {} if keys else {"material": material}), (stated, {})]
     if solids := [_solids(file, parts, body, extra) for parts, extra in groups if parts]:
         keys["solids"] = solids
     if numbers := body.numbers:
         keys |= {"mass": _rounded(numbers.mass), "center": millimetres(numbers.center)}
         tensor = np.round(numbers.tensor * MM**2, 9)
-        terms = {a + b: tensor["xyz".index(a), "xyz".index(b)] for a, b in _TERMS}
+        terms = {term: tensor["xyz".index(term[0]), "xyz".index(term[1])] for term in _TERMS}
         if tensor.any():
             keys["inertia"] = {term: _rounded(size) for term, size in terms.items() if size}
     return keys

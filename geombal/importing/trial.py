@@ -102,7 +102,8 @@ def _allows(joint: Connection, poses: Mapping[str, Pose]) -> bool:
 
 def _mechanism(drive: Connection, joints: Iterable[Connection]) -> tuple[Mechanism, dict[str, str]]:
     """The mechanism, and the true name of each of its bodies. A part may be called "ground"."""
-    names, built = {drive.bodies[0]: GROUND}, {}
+    names = {drive.bodies[0]: GROUND}
+    built: dict[str, Joint] = {}
     for one in [drive, *(j for j in joints if j.type and {*j.bodies} != {*drive.bodies})]:
         assert one.type is not None
         first, second = (names.setdefault(body, str(len(names))) for body in one.bodies)

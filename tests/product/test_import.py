@@ -185,7 +185,7 @@ def test_pins_that_fit_both_sides_alike_are_called_guesses(tmp_path):
     assert found.guesses and found.text.count("# Guessed: ") == len(found.guesses)
     # Only a pin's own turning is in doubt.
     assert_same_loads(found.design, model.by_hand(), rel=1e-3)
-    assert not imported(four_bar("separate").save(tmp_path / "b.step")).guesses
+    assert not imported(four_bar("bushed").save(tmp_path / "b.step")).guesses
 
 
 @pytest.mark.parametrize(
