@@ -5,12 +5,20 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from geombal.design import Design
+    from geombal.design.sections.cam import CamSection
     from geombal.pipeline.proposal import Check, Machine, Proposal
     from geombal_cad.part import Part
     from geombal_solver.loads import Loads
 
 #: The bodies that a cam adds. Each has a joint of the same name on the crank.
 CAM, FOLLOWER = "cam", "follower"
+
+
+def section_of(design: "Design") -> "CamSection":
+    """The design's `[cam]`, which it must have."""
+    if design.file.cam is None:
+        raise design.error("cam", "the design has no cam. Add a [cam] table; it may be empty.")
+    return design.file.cam
 
 
 def propose(design: "Design", machine: "Machine") -> "Proposal":
@@ -40,6 +48,5 @@ def cam_part(design: "Design") -> "Part":
     """The groove cam of a design that has a `[cam]`, with its origin on its own axis."""
     from geombal.pipeline.balancing import balance
 
-    if design.file.cam is None:
-        raise design.error("cam", "the design has no cam. Add a [cam] table; it may be empty.")
+    section_of(design)
     return next(part for part in balance(design).parts if part.role == CAM)

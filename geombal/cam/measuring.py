@@ -7,14 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from geombal.cam import CAM, FOLLOWER
+from geombal.cam import CAM, FOLLOWER, section_of
 from geombal.cam.choosing import limits_of
 from geombal.cam.linkage import Crank
 from geombal.cam.parts import ROLLER, total
 from geombal.cam.record import contact_record
 from geombal.cam.rig import Planes, Rig
 from geombal.design import Design
-from geombal.design.sections.cam import CamSection
 from geombal.pipeline.proposal import Proposal
 from geombal_cad.cam.reading import read_roller, read_walls
 from geombal_cad.part import Part
@@ -44,7 +43,7 @@ def follow_groove(design: Design, parts: Sequence[Part], record: _Json) -> Propo
     except GoalError as fault:
         details = {"cam": {"measured": None, "fault": str(fault)}}
         return Proposal({}, details=details, assembly=rig.mounted(design.assembly))
-    modulus = limits_of(design.file.cam or CamSection()).modulus
+    modulus = limits_of(section_of(design)).modulus
     measured |= contact_record(rig, record["roller_width"], modulus)
     return Proposal(
         {},

@@ -4,7 +4,7 @@ import cmath
 from collections.abc import Iterator
 from functools import partial
 
-from geombal.cam import CAM, FOLLOWER
+from geombal.cam import CAM, FOLLOWER, section_of
 from geombal.cam.choosing import brief_of, choose_cam
 from geombal.cam.linkage import Crank, goal_error, momentum_of, require_suitable
 from geombal.cam.parts import TOUCHING, Workshop, total
@@ -30,7 +30,7 @@ from geombal_solver.inertia import Inertia
 
 def propose_unit(design: Design, machine: Machine) -> Proposal:
     """The follower first, the cam for its real inertia, then the weights for the real cam."""
-    section = design.file.cam or CamSection()
+    section = section_of(design)
     require_suitable(design, machine)
     motion, density = machine.load_map.motion, section.stock.density
     crank = Crank.of(motion)

@@ -94,9 +94,7 @@ def _errors(cam: _Json, units: Units) -> Table:
         for waves, moment in zip(machining["waves"], machining["moment"], strict=True)
     }
     arcs = units.format(machining["dxf_tolerance"], "length", 2)
-    causes[f"Cutting the DXF's arcs, within {arcs}, for the STEP's splines"] = machining[
-        "dxf_moment"
-    ]
+    causes[f"Cutting to the DXF's arcs, within {arcs} of the splines"] = machining["dxf_moment"]
     if cam.get("measured"):
         causes["The roller riding on one flank"] = cam["measured"]["clearance_moment"]
     rows = [

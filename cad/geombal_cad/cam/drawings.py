@@ -60,7 +60,7 @@ class Drawings:
 
     @property
     def _angles(self) -> Array:
-        return np.arange(self.rows) * (2 * np.pi / self.rows)
+        return np.linspace(0, 2 * np.pi, self.rows, endpoint=False)
 
     def _dxf(self, path: Path) -> None:
         unit, turn = self.unit, cmath.rect(1, self.angle)

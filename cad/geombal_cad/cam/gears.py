@@ -46,7 +46,8 @@ def _outline(unit: Unit, first: float, z: float) -> list[cq.Edge]:
     root, tip = unit.distance / 2 - _DEDENDUM * unit.module, tip_radius(unit)
     # Half the tooth's angle at the base circle, from which the involute unwinds towards its middle.
     half = (math.pi - BACKLASH) / (2 * unit.teeth) + math.tan(TOOTH_ANGLE) - TOOTH_ANGLE
-    rolls = np.linspace(*(math.sqrt((r / base) ** 2 - 1) for r in (max(base, root), tip)), 7)
+    least, most = (math.sqrt((r / base) ** 2 - 1) for r in (max(base, root), tip))
+    rolls = np.linspace(least, most, 7)
     flank = base * (1 - 1j * rolls) * np.exp(1j * (rolls - half))
     foot, pitch = root * flank[0] / abs(flank[0]), cmath.rect(1, 2 * math.pi / unit.teeth)
     edges = []

@@ -18,7 +18,7 @@ _NEGLIGIBLE = 1e-7
 
 def even_turns(count: int) -> Array:
     """`count` angles at even steps over one revolution, from 0 [rad]."""
-    return np.arange(count) * (2 * np.pi / count)
+    return np.linspace(0, 2 * np.pi, count, endpoint=False)
 
 
 @dataclass(frozen=True, eq=False)
