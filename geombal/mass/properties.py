@@ -171,7 +171,8 @@ class MassProperties(_Result):
 
     def _cells(self, values: Iterable[float], kind: str, scale: float) -> list[str]:
         """Numbers as text, with 0 for what is only rounding beside `scale`."""
-        return [self.units.number(x * (abs(x) > 1e-8 * scale), kind, _DIGITS) for x in values]
+        shown = (self.units.from_si(x, kind) if abs(x) > 1e-8 * scale else 0.0 for x in values)
+        return [f"{x:#.{_DIGITS}g}".removesuffix(".") if x else "0" for x in shown]
 
     def _bodies(self) -> "Mapping[str, MassProperties]":
         return {self.name: self}
