@@ -53,7 +53,7 @@ class Profile:
     @property
     def levels(self) -> Array:
         """The heights of its faces across the axis."""
-        return np.unique(self.low[self.high - self.low < _NOISE].round(7))
+        return np.unique(self.low[self.high - self.low < _NOISE].round(12))
 
     @property
     def reach(self) -> float:
@@ -109,8 +109,8 @@ class Room:
         return max((ring for ring in rings if ring and ring.share > 0.05), key=merit, default=None)
 
     def _slabs(self, plane: float, thickest: float) -> Iterator[Span]:
-        faces, gap = self.others.levels, self.clearance
-        levels = np.unique(np.concatenate([self.own.levels, faces - gap, faces + gap]).round(7))
+        faces, gap = np.append(self.others.levels, self.own.levels), self.clearance
+        levels = np.unique(np.concatenate([self.own.levels, faces - gap, faces + gap]).round(12))
         levels = levels[np.argsort(np.abs(levels - plane), kind="stable")[:_MOST_LEVELS]]
         longest = max([thickest, *(hub.least_length for hub, _ in self._hubs)])
         for level in levels.tolist():
@@ -140,7 +140,8 @@ class Room:
         if not touched or limit < start + 2 * gap:
             return None
         wanted = float(np.cbrt(_RESERVE * self.need / depth + start**3))
-        bore, reach = None, self.own.within(low, high).reach
+        # A hub stands off the shaft's shoulders, where there are fillets.
+        bore, reach = None, self.own.within(low - gap, high + gap).reach
         for hub, (first, last) in self._hubs:
             is_bare = (
                 first < low + _NOISE and high < last + _NOISE and reach < hub.bore / 2 + beside
