@@ -90,7 +90,7 @@ def _objective_check(
     words = f"The {objective['label']} is {got}."
     if design.file.cam:  # It changes the loads after the weights are chosen, so no bound applies.
         return Check("objective", True, words, {"objective": details})
-    details["gap"] = gap(value, result["bound"], objective["before"])
+    details["gap"] = gap(value, result["bound"], objective)
     allowed = 1e-3 * abs(objective["after"]) + 10 * _FINEST * objective["before"]
     allowed += sum(term["factor"] * _rounding(term["of"], loads) for term in terms)
     if not (passed := value <= objective["after"] + allowed):

@@ -15,9 +15,11 @@ from geombal_solver.inertia import Inertia
 from geombal_solver.loads import Loads
 
 
-def gap(value: float, bound: float, unbalanced: float) -> float:
-    """How far `value` is above `bound`, as a share of itself or of 1% of `unbalanced`."""
-    return (value - bound) / (max(abs(value), 0.01 * abs(unbalanced)) or 1.0)
+def gap(value: float, bound: float, objective: Mapping[str, Any]) -> float:
+    """How far `value` is above `bound`, as a share of itself or of 1% of the unbalanced value."""
+    if abs(value - bound) <= objective["resolution"]:
+        return 0.0
+    return float((value - bound) / max(abs(value), abs(bound), 0.01 * objective["before"]))
 
 
 def optimum_record(
@@ -59,8 +61,9 @@ def optimum_record(
         "before": start,
         "after": value,
         "ideal": optimum.objective,
-        "gap": gap(value, bound, start),
+        "resolution": max(search.programme.noise, 1e-7) * search.programme.scale,
     }
+    objective["gap"] = gap(value, bound, objective)
     if aim.limits:
         objective["without_limits"] = search.solve(Aim(aim.terms)).objective
     limits = [entry(goal, max=most) for goal, most in aim.limits]

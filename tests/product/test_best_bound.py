@@ -13,6 +13,7 @@ from geombal import GoalError, InputError
 from geombal.weights import plan
 from geombal.weights.optimal_search import Search
 from geombal_solver.balancing.support import quadric
+from geombal_solver.equimomental import seven_masses
 from geombal_solver.inertia import Inertia, point_parameters
 
 
@@ -111,6 +112,11 @@ def test_a_sum_is_normalised_as_in_the_paper():
     loads = found.load_map.loads(found.inertias)
     values = [factor * goal.value(loads) / 0.5 for goal, factor in found.aim.terms]
     assert values == approx([0.353553, 0.166354], abs=1e-6)
+
+
+def test_the_rotor_has_the_printed_seven_masses():
+    masses, _ = seven_masses(geombal.Design.from_dict(example("rotor")).inertias["rod"])
+    assert masses / 61.23 == approx([0.25, 0.2165, 0.03349, 0, 0.25, 0.2165, 0.03349], abs=1e-4)
 
 
 @pytest.mark.parametrize("tilt", [0.01, 20, 90, 135, -60])

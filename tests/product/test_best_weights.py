@@ -105,6 +105,17 @@ def test_the_rotor_cancels_force_and_moment(tmp_path):
     assert loads.shaking_moment.rms < 1e-4 * before.shaking_moment.rms
 
 
+def test_a_slim_hub_is_thicker_on_a_faster_machine():
+    walls = []
+    for speed in ("100 rad/s", "400 rad/s"):
+        data = four_bar()
+        data["drive"]["speed"] = speed
+        [rocker] = [part for part in balanced(data).parts if part.name == "rocker-weight"]
+        walls.append(rocker.details.get("hub_wall", 0.0065))
+    assert walls[0] == approx(0.002)
+    assert walls[1] > 0.003
+
+
 def test_balance_shafts_cancel_the_second_order():
     balance = balanced(example("inline-four"))
     was, now = (

@@ -8,7 +8,7 @@ import numpy as np
 
 from geombal_cad.clearance.paths import Bearing, Paths, Placements, bows
 from geombal_cad.clearance.search import least_distance
-from geombal_cad.clearance.surface import Surface
+from geombal_cad.clearance.surface import SAG, Surface
 from geombal_cad.part import MM, Part
 from geombal_solver.arrays import Array
 
@@ -71,6 +71,8 @@ def find_gaps(
             if first.body != second.body and frozenset((first.name, second.name)) not in allowed:
                 apart.append((pair.floor, first, second))
             elif not pair.floor and (time := pair.overlap()) is not None:
+                if first.body == second.body and _only_graze(first, second):
+                    continue
                 gaps.append(Gap(first.name, second.name, 0.0, time * period, True))
     apart.sort(key=lambda entry: entry[0])
     # A wide gap is slow to measure, so the search widens only until it finds one.
@@ -88,6 +90,16 @@ def find_gaps(
             least = min(least, distance or np.inf)
         reach *= 3
     return sorted(gaps, key=lambda gap: (not gap.collides, gap.distance))
+
+
+def _only_graze(first: Part, second: Part) -> bool:
+    """Whether two parts of one body share no more than a film.
+
+    A face narrower than the facets' sag turns inside out in a core, and can fake an overlap.
+    """
+    shared = first.shape.intersect(second.shape)
+    films = (4 * abs(solid.Volume()) < SAG * solid.Area() for solid in shared.Solids())
+    return shared.isValid() and all(films)
 
 
 @dataclass(frozen=True, eq=False)
