@@ -9,6 +9,7 @@ from scipy.optimize import minimize_scalar
 from scipy.spatial.transform import Rotation
 
 from geombal_cad.clearance import find_gaps, free_outline
+from geombal_cad.hubs import Hub
 from geombal_cad.materials import MATERIALS
 from geombal_cad.part import Part
 from geombal_solver.pose import Pose
@@ -159,3 +160,23 @@ def test_the_free_outline_in_a_tilted_frame_keeps_its_margin_in_spatial_motion()
     plate = cq.Workplane(plane).polyline(outline.tolist()).close().extrude(3, both=True)
     [gap] = find_gaps([part("plate", "crank", plate)], [arm], placements, TURN)
     assert 0.002 <= gap.distance < 0.003
+
+
+def test_the_least_gap_is_found_among_many_wide_ones():
+    def block(name, body, x):
+        return part(name, body, cq.Solid.makeBox(10, 10, 10, (x, -5, -5)))
+
+    posts = [block(f"post-{x}", "ground", x) for x in (400, 90, 250)]
+    least = find_gaps([block("arm", "crank", 20)], posts, CRANK, TURN)[0]
+    assert least.second == "post-90"
+    assert least.distance == approx((90 - np.hypot(30, 5)) / 1000, rel=0.011)
+
+
+@pytest.mark.parametrize(("depth", "collides"), [(3e-5, False), (0.005, False), (0.1, True)])
+def test_a_hub_may_stand_against_a_shoulder_that_its_keyseat_grazes(depth, collides):
+    shaft = cq.Workplane().circle(8).extrude(30).faces("<Z").workplane().circle(20).extrude(10)
+    hub, span = Hub.for_shaft(0.016), (-depth / 1000, 0.012)
+    key = hub.keyseat(span)
+    new = [part("hub", "crank", hub.machined(hub.blank(span), span)), part("key", "crank", key)]
+    gaps = find_gaps(new, [part("shaft", "crank", shaft.cut(key).val())], CRANK, TURN)
+    assert bool(gaps) == collides
