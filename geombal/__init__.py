@@ -1,47 +1,66 @@
 """geombal balances linkages, from CAD parts to verified counterweights and cams.
 
-The names in `__all__` are the public API. Each is imported on first use, so that the command
-line starts at once.
+The names in `__all__`, and `geombal.plugin`, are the public API. Each is imported on first use, so
+that the command line starts at once.
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from geombal.design import Design, load
-    from geombal_solver.errors import GeombalError, GoalError, InputError
-    from geombal_solver.inertia import Inertia
+    from geombal.design import Design as Design
+    from geombal.design import load as load
+    from geombal.distributing import distribute as distribute
+    from geombal.distributing import point_masses as point_masses
+    from geombal.importing import import_assembly as import_assembly
+    from geombal.mass import BodyProperties as BodyProperties
+    from geombal.mass import MassProperties as MassProperties
+    from geombal.mass import body_properties as body_properties
+    from geombal.mass import mass_properties as mass_properties
+    from geombal.mass import solid_with as solid_with
+    from geombal.pipeline.analysis import Analysis as Analysis
+    from geombal.pipeline.analysis import analyze as analyze
+    from geombal.pipeline.balancing import Balance as Balance
+    from geombal.pipeline.balancing import balance as balance
+    from geombal.pipeline.verification import CheckError as CheckError
+    from geombal.pipeline.verification import Verification as Verification
+    from geombal.pipeline.verification import verify as verify
+    from geombal.studies.optimization import optimize as optimize
+    from geombal.studies.sweeping import sweep as sweep
+    from geombal.trimming import trim as trim
+    from geombal_solver.equimomental import PointMasses as PointMasses
+    from geombal_solver.errors import GeombalError as GeombalError
+    from geombal_solver.errors import GoalError as GoalError
+    from geombal_solver.errors import InputError as InputError
+    from geombal_solver.inertia import Inertia as Inertia
 
 __version__ = "0.1.0"
 
-_MODULES = {
-    "Design": "geombal.design",
-    "load": "geombal.design",
-    "analyze": "geombal.pipeline.analysis",
-    "balance": "geombal.pipeline.balancing",
-    "verify": "geombal.pipeline.verification",
-    "mass_properties": "geombal.mass",
-    "body_properties": "geombal.mass",
-    "solid_with": "geombal.mass",
-    "MassProperties": "geombal.mass",
-    "BodyProperties": "geombal.mass",
-    "import_assembly": "geombal.importing",
-    "optimize": "geombal.studies.optimization",
-    "sweep": "geombal.studies.sweeping",
-    "trim": "geombal.trimming",
-    "distribute": "geombal.distributing",
-    "point_masses": "geombal.distributing",
-    "PointMasses": "geombal_solver.equimomental",
-    "Inertia": "geombal_solver.inertia",
-    "GeombalError": "geombal_solver.errors",
-    "GoalError": "geombal_solver.errors",
-    "InputError": "geombal_solver.errors",
+_NAMES = {
+    "geombal.design": "Design load",
+    "geombal.distributing": "distribute point_masses",
+    "geombal.importing": "import_assembly",
+    "geombal.mass": "BodyProperties MassProperties body_properties mass_properties solid_with",
+    "geombal.pipeline.analysis": "Analysis analyze",
+    "geombal.pipeline.balancing": "Balance balance",
+    "geombal.pipeline.verification": "CheckError Verification verify",
+    "geombal.studies.optimization": "optimize",
+    "geombal.studies.sweeping": "sweep",
+    "geombal.trimming": "trim",
+    "geombal_solver.equimomental": "PointMasses",
+    "geombal_solver.errors": "GeombalError GoalError InputError",
+    "geombal_solver.inertia": "Inertia",
 }
-__all__ = ["Design", "GeombalError", "GoalError", "Inertia", "InputError", "load"]
+_MODULES = {name: module for module, names in _NAMES.items() for name in names.split()}
 
+if not TYPE_CHECKING:
+    __all__ = sorted(_MODULES)
 
-def __getattr__(name: str) -> Any:
-    if name not in _MODULES:
-        raise AttributeError(f"module 'geombal' has no attribute {name!r}")
-    value = globals()[name] = getattr(import_module(_MODULES[name]), name)
-    return value
+    def __getattr__(name: str) -> object:
+        if name not in _MODULES:
+            raise AttributeError(f"module 'geombal' has no attribute {name!r}")
+        value = globals()[name] = getattr(import_module(_MODULES[name]), name)
+        return value
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

@@ -235,7 +235,8 @@ class Hub:
         return cq.Workplane(cq.Plane((0, 0, MM * height), towards, (0, 0, 1)))
 
     def _key_length(self, span: Span) -> float:
-        return math.floor(MM * min(span[1] - span[0], 2.5 * self.bore) + 1e-6) / MM
+        # Shorter than the hub, so that its seat leaves a wall where the hub is at the shaft's end.
+        return math.floor(MM * min(span[1] - span[0] - 0.001, 2.5 * self.bore) + 1e-6) / MM
 
     def _key_top(self, key: Key, span: Span) -> "cq.Solid":
         length = self._key_length(span)

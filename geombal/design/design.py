@@ -192,7 +192,7 @@ class Design:
     @property
     def files(self) -> tuple[Path, ...]:
         """The design's own file, and the CAD files and scripts that it names."""
-        sources = [
+        sources: list[object] = [
             solid for body in (GROUND, *self.file.bodies) for solid in self.body(body).solids
         ]
         sources += [getattr(weight, "space", None) for weight in self.file.weights.values()]

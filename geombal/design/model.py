@@ -106,7 +106,7 @@ def read_units(data: Mapping[str, Any]) -> Units:
         )
     _refuse_unknown_tables(data)
     if type(version) is not int or version != FORMAT:
-        raise KeyedError(f"a design file starts with the line format = {FORMAT}.", "format")
+        raise KeyedError(f"a design file starts with format = {FORMAT}, without quotes.", "format")
     check_sizes(data)
     given = {key: data[key] for key in ("units", "parameters") if key in data}
     units = _validate(_Preamble, given, Scope()).units

@@ -14,7 +14,7 @@ def format_number(value: float, digits: int = 4) -> str:
         return f"{value + 0.0:g}"
     exponent = floor(log10(abs(value)))
     if not -4 < exponent < 7:
-        return f"{value:.{min(digits, 3) - 1}e}"
+        return f"{value:.{(digits if exponent > 0 else min(digits, 3)) - 1}e}"
     return f"{value:.{max(0, digits - 1 - exponent)}f}"
 
 

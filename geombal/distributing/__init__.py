@@ -35,7 +35,7 @@ def point_masses(
     systems = {"four": four_masses, "seven": seven_masses, "planar": planar_masses}
     if system not in systems:
         raise InputError(f"there is no system {system!r}. {suggest(system, systems)}")
-    return systems[system](inertia)  # type: ignore[operator, no-any-return]
+    return systems[system](inertia)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -64,7 +64,7 @@ class Distribution(Displayed):
 
 def distribute(design: Design) -> Distribution:
     """The best distribution of the links' own mass, among those that real bodies can have."""
-    section, analysis = design.file.distribute or DistributeSection(), analyze(design)
+    analysis, section = analyze(design), design.file.distribute or DistributeSection()
     was = design.inertias
     tables = section.bodies or {body: FreeMass() for body in was if was[body].mass > 0}
     if not tables:

@@ -10,6 +10,7 @@ from geombal.output import output_folder
 from geombal.pipeline.cycle_data import write_cycle
 from geombal.pipeline.display import Displayed
 from geombal.pipeline.records import as_json, harmonics_record, heading
+from geombal_solver.errors import InputError
 from geombal_solver.inertia import Inertia
 from geombal_solver.kinematics import Assembly, Motion, solve_motion
 from geombal_solver.loads import AppliedLoad, LoadMap, Loads
@@ -77,11 +78,13 @@ class Analysis(Displayed):
             out.path("report.html").write_text(page, encoding="utf-8")
 
 
-def analyze(design: Design, samples: int | None = None) -> Analysis:
+def analyze(design: Design, *, samples: int | None = None) -> Analysis:
     """Shaking force and moment, drive torque and every joint's reaction over one cycle.
 
     The number of `samples` is chosen to suit the motion unless it is given.
     """
+    if not isinstance(design, Design):
+        raise InputError("this is not a design. Make one with geombal.load or Design.from_dict.")
     load_map = load_map_of(design, samples=samples)
     with design.blaming():
         return Analysis(design, load_map, load_map.loads(design.inertias))

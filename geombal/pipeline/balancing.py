@@ -48,31 +48,27 @@ class Balance(Displayed):
         check = clearance_check(self.machine, self.record["touching"])
         return {**check.details, "checks": [check.to_dict()]}
 
-    def export(
-        self,
-        folder: str | os.PathLike[str],
-        extra: Mapping[str, Any] | None = None,
-        files: Mapping[str, str] | None = None,
-    ) -> Verification:
+    def export(self, folder: str | os.PathLike[str]) -> Verification:
         """Write the parts, result.json and report.html into `folder`, and verify from the files.
 
-        `extra` is added to the result, and `files` are further text files by name. If a check
-        fails, all is still written, and `CheckError` is raised.
+        If a check fails, all is still written, and `CheckError` is raised.
         """
-        record = merged(self.record, extra or {})
-        verification = export_balance(self, record, folder, files or {})
-        verification.require_passed()
-        return verification
+        return export_balance(self, self.record, folder, {})
+
+
+def balance(design: Design) -> Balance:
+    """Design the counterweights, and the cam if the design has one."""
+    return balance_since(None, design)
 
 
 @naming_missing_libraries()
-def balance(
-    design: Design, *, start: Design | None = None, equivalents: Sequence[Part] = ()
+def balance_since(
+    start: Design | None, design: Design, equivalents: Sequence[Part] = ()
 ) -> Balance:
-    """Design the counterweights, and the cam if the design has one.
+    """As `balance`, with the loads `before` from `start`, an earlier version of the design.
 
-    `start` is an earlier version of the design, to give the loads `before`; weights are then added
-    only if the design asks for them. `equivalents` are solids that stand for their bodies' numbers.
+    With a `start`, weights are added only if the design asks for them. `equivalents` are solids
+    that stand for their bodies' numbers.
     """
     analysis = analyze(design)
     first = analysis if start is None else analyze(start)

@@ -20,11 +20,13 @@ def export_balance(
     folder: str | os.PathLike[str],
     files: Mapping[str, str],
 ) -> Verification:
-    """Write every file of `balance` into `folder`, all or none, with `record` as the result."""
-    from geombal_cad.files import write_assembly
+    """Write every file of `balance` into `folder`, all or none, with `record` as the result.
 
+    `files` are further text files by name. A failed check raises `CheckError` once all is written.
+    """
     from geombal.importing.stated import state_mechanism
     from geombal.report import render_report
+    from geombal_cad.files import write_assembly
 
     design = balance.design
     with output_folder(folder, prune=True, inputs=design.files) as out:
@@ -49,6 +51,7 @@ def export_balance(
             write_cycle(path, stages[stage])
         page = render_report(design, result, stages, verification.parts)
         report.write_text(page, encoding="utf-8")
+    verification.require_passed()
     return verification
 
 

@@ -94,7 +94,7 @@ def _search(optimization: _Json) -> list[Chart]:
 
 
 def _by_unit(stages: _Json, units: Units) -> list[Chart]:
-    record = next(iter(stages.values()), {})
+    record: _Json = next(iter(stages.values()), {})
     if len(record.get("units") or ()) < 2:
         return []
     return [

@@ -30,7 +30,7 @@ def verdict_cards(result: Mapping[str, Any], units: Units) -> list[Card]:
     if cam := result.get("cam"):
         # The cam cancels the moment about z. What is left of the whole is the rocking couple.
         z, rocking = (cam["loads"]["verified"][k]["rms"] for k in ("z_moment", "rocking_couple"))
-        *across, along = was["shaking_moment"]["rms_xyz"]
+        *across, along = result["before"]["shaking_moment"]["rms_xyz"]
         cards[1:2] = [
             _compared("RMS moment about z", z, along, "moment", units),
             _compared("RMS rocking couple", rocking, math.hypot(*across), "moment", units),

@@ -9,8 +9,9 @@ from typing import Any
 
 from geombal.design import Design
 from geombal.output import safe_name
-from geombal.pipeline.balancing import Balance, balance
+from geombal.pipeline.balancing import Balance, balance_since
 from geombal.pipeline.display import Displayed
+from geombal.pipeline.exporting import export_balance
 from geombal.pipeline.records import merged
 from geombal.pipeline.verification import Verification
 from geombal.studies.equivalents import check_equivalents, equivalent_parts
@@ -48,7 +49,7 @@ class Optimization(Displayed):
         """The best design with its weights, its cam and its equivalent solids built."""
         try:
             parts = equivalent_parts(self.design)
-            return balance(self.design, start=self.start, equivalents=parts)
+            return balance_since(self.start, self.design, parts)
         except GeombalError as error:
             raise GoalError(
                 f"the best design has {self._found}, but its parts cannot be built: {error}"
@@ -64,7 +65,8 @@ class Optimization(Displayed):
         name = safe_name(f"{stem}-optimized.toml")
         files = {name: text} if (text := design_text(self.design, Path(folder))) else {}
         try:
-            return self.balance.export(folder, self._extra(name if files else None), files)
+            record = merged(self.balance.record, self._extra(name if files else None))
+            return export_balance(self.balance, record, folder, files)
         except InputError as error:
             raise InputError(f"{error} The best design has {self._found}.") from None
 

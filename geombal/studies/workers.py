@@ -91,7 +91,7 @@ def _cluster(scheduler: str) -> Iterator[tuple[Executor, int]]:
     try:
         from distributed import Client, KilledWorker
     except ImportError:
-        raise InputError('a scheduler needs Dask: pip install "geombal[cluster]".') from None
+        raise InputError('a scheduler needs Dask: pip install "dask[distributed]".') from None
     try:
         client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:

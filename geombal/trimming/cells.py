@@ -55,7 +55,7 @@ def _is_comment(row: Row) -> bool:
 
 def decimal_mark(cells: Iterable[str], separator: str) -> str | None:
     """The decimal mark that these numbers show, or None if they leave it open."""
-    marks = set()
+    marks: set[str] = set()
     for cell in cells:
         if (found := _match(cell)) and not _AMBIGUOUS.fullmatch(digits := found["digits"]):
             last = re.findall("[.,]", digits)[-1:]

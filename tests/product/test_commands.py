@@ -37,7 +37,7 @@ def python(*words, **environment):
 
 
 def modules_after(*words):
-    code = f"import sys; from geombal.cli import main; assert not main({words}); print(*sys.modules)"
+    code = f"import sys, geombal.cli as cli; assert not cli.main({words}); print(*sys.modules)"
     return set(python("-c", code).stdout.decode().splitlines()[-1].split())
 
 

@@ -11,7 +11,6 @@ from typing import Any
 import clarabel
 import numpy as np
 from scipy import sparse
-from scipy.linalg import block_diag
 
 from geombal_solver.arrays import Array
 from geombal_solver.balancing.criteria import Criterion
@@ -83,6 +82,8 @@ class Programme:
         sizes = np.array([norm.scale for norm in self.terms]) * factors
         self.scale = float(sizes.sum()) or 1.0
         self._shares = sizes / self.scale
+        #: The scaled objective that is only rounding.
+        self.noise = float(self._shares @ [max(norm.least, 0.0) for norm in self.terms])
         self._bounds = np.array([value for _, value in aim.limits]) / [
             norm.scale for norm in self.limited
         ]
@@ -196,8 +197,8 @@ def boxes(low: Array, high: Array) -> tuple[Array, Array, list[Any]]:
 
 def hulls(corners: Sequence[Array], costs: Array) -> Domain:
     """Each slot anywhere in the convex hull of its `corners` (k, 10), at `costs` a parameter."""
-    columns = block_diag(*(points.T for points in corners))
-    sums = block_diag(*(np.ones(len(points)) for points in corners))
+    columns = diagonal([points.T for points in corners])
+    sums = diagonal([np.ones((1, len(points))) for points in corners])
     count = columns.shape[1]
     return Domain(
         np.zeros(len(columns)),
@@ -207,6 +208,14 @@ def hulls(corners: Sequence[Array], costs: Array) -> Domain:
         [clarabel.ZeroConeT(len(sums)), clarabel.NonnegativeConeT(count)],
         costs @ columns,
     )
+
+
+def diagonal(blocks: Sequence[Array]) -> Array:
+    """Matrices along a diagonal. SciPy's `block_diag` would take a tenth of each round."""
+    matrix, row, column = np.zeros(np.sum([block.shape for block in blocks], axis=0)), 0, 0
+    for block in blocks:
+        matrix[row : (row := row + len(block)), column : (column := column + block.shape[1])] = block
+    return matrix
 
 
 def _compressed(matrix: Array) -> Any:

@@ -38,7 +38,7 @@ class Norm:
         self.criterion = criterion
         sizes = np.append(spans, 1.0)
         flat = table.reshape(-1, len(sizes)) * sizes / np.sqrt(len(table))
-        start, reach = np.linalg.norm(flat[:, -1]), np.linalg.norm(flat[:, :-1])
+        start, reach = float(np.linalg.norm(flat[:, -1])), float(np.linalg.norm(flat[:, :-1]))
         self.scale = float(reach if criterion.is_mass else max(start, 1e-4 * reach, 1e4 * noise))
         self.scale = self.scale or 1.0
         #: The least value that a limit can ask for.

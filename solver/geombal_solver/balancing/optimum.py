@@ -6,7 +6,8 @@ and also proves how much better any distribution could be.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,7 +21,9 @@ GAP = 1e-4
 HOLDS = 1e-6
 #: What filling every space costs, as a share of the unbalanced objective. It breaks ties.
 _TIE_BREAK = 5e-4
-_ROUNDS = 250
+_ROUNDS = 120
+#: The cells that a room may cut in each round. The bound takes more.
+_EFFORT = 8000
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +49,17 @@ class Optimum:
         return self.excess <= HOLDS
 
 
+class _Proof(NamedTuple):
+    """The scaled objective is at least `floor` plus `slopes` (slots, 10) times the parameters."""
+
+    floor: float
+    slopes: Array
+
+    def towards(self, other: "_Proof", share: float) -> "_Proof":
+        floor = self.floor + share * (other.floor - self.floor)
+        return _Proof(floor, self.slopes + share * (other.slopes - self.slopes))
+
+
 class Reach:
     """The extreme points found so far of each of `rooms`. They serve any programme over them."""
 
@@ -61,74 +75,86 @@ class Reach:
         masses[::10] = [abs(slot.basis[0, 0]) for slot in programme.slots]
         costs = _TIE_BREAK * masses / (masses[::10] @ [room.whole[0] for room in self.rooms])
         penalty = PENALTY
-        best, slopes, _ = self._descend(programme, costs, penalty)
+        best, cut = self._descend(programme, costs, penalty)
         if best.excess > HOLDS:
             nearest = self.nearest(programme)
             if not nearest.feasible:
                 return nearest
             penalty *= 1e3
-            best, slopes, _ = self._descend(programme, costs, penalty)
-        untied, _, bound = self._descend(programme, free, penalty)
-        least = programme.objective(untied.parameters)
+            best, cut = self._descend(programme, costs, penalty)
+        # Where a sliver of the spaces will do, its price would be lost in the solver's rounding.
         for _ in range(2):
+            if 0 < (tie := float(costs @ best.parameters)) < _TIE_BREAK / 100:
+                costs = costs * min(_TIE_BREAK / 10 / tie, 100.0)
+                best, cut = self._descend(programme, costs, penalty)
+        untied, proof = self._descend(programme, free, penalty)
+        least = programme.objective(untied.parameters)
+        bound = self._bound(proof, least)
+        for _ in range(4):
             if programme.objective(best.parameters) - least > 5 * GAP * abs(least) + 1e-6:
                 costs = costs / 30
-                best, slopes, _ = self._descend(programme, costs, penalty)
+                best, cut = self._descend(programme, costs, penalty)
         if all(criterion.quantity != "added_mass" for criterion, _ in programme.aim.terms):
             bound = max(bound, 0.0)
         objective = programme.objective(best.parameters) * programme.scale
         parameters = best.parameters.reshape(-1, 10)
         return Optimum(
-            parameters, slopes, objective, bound * programme.scale, costs, 0.0, best.prices
+            parameters, cut.slopes, objective, bound * programme.scale, costs, 0.0, best.prices
         )
 
     def nearest(self, programme: Programme) -> Optimum:
         """The distribution that exceeds the limits least. Its objective is not minimised."""
         free = np.zeros(10 * len(self.rooms))
-        best, slopes, _ = self._descend(programme, free, 1.0, aiming=False)
+        best, cut = self._descend(programme, free, 1.0, aiming=False)
         objective = programme.objective(best.parameters) * programme.scale
         parameters = best.parameters.reshape(-1, 10)
-        return Optimum(parameters, slopes, objective, -np.inf, free, best.excess, best.prices)
+        return Optimum(parameters, cut.slopes, objective, -np.inf, free, best.excess, best.prices)
 
     def _descend(
         self, programme: Programme, costs: Array, penalty: float, aiming: bool = True
-    ) -> tuple[Solution, Array, float]:
-        """The solution, the slopes (slots, 10) of the best proof, and the bound that it gives."""
-        bound, proof, gap = -np.inf, None, np.inf
+    ) -> tuple[Solution, _Proof]:
+        """The solution once no filling would better it, and the proof that came nearest to it."""
+        reached = -np.inf
+        proof: _Proof | None = None
         for _ in range(_ROUNDS):
             solution = programme.solve(hulls(self._corners, costs), penalty, aiming)
             self._forget(solution.x)
-            solution = replace(solution, slope=solution.slope + costs)
-            tie = float(costs @ solution.parameters)
-            value = aiming * programme.objective(solution.parameters) + tie
-            value += penalty * max(solution.excess, 0.0)
-            wanted = (min(GAP * abs(value), 0.03 * tie) if tie else GAP * abs(value)) + 1e-8
-            if solution.excess > HOLDS:
-                wanted = max(wanted, GAP * penalty * solution.excess)
+            newest = _Proof(solution.floor, (solution.slope + costs).reshape(-1, 10))
+            value = newest.floor + float(newest.slopes.ravel() @ solution.parameters)
+            wanted, tie = GAP * abs(value), float(costs @ solution.parameters)
+            if tie and solution.excess <= HOLDS:
+                wanted = min(wanted, 0.03 * tie)
+            wanted += 1e-8
+            if value - reached <= wanted:
+                break
+            tolerance = max(wanted / 3, min(value - reached, abs(value) + 1e-3) / 30)
             # Directions between the best proof and the newest keep the search from zigzagging.
-            tried = [(solution.floor, solution.slope)]
-            if proof is not None:
-                tried += [_between(tried[0], proof, share) for share in (0.6, 0.9)]
-            gap = min(value - bound, abs(value) + 1e-3)
-            for floor, slope in tried if value - bound > wanted else ():
-                floor += self._extend(slope.reshape(-1, 10), max(wanted / 3, gap / 30))
-                if floor > bound:
-                    bound, proof = floor, next(t for t in tried if t[1] is slope)
-            if value - bound <= wanted:
+            blends = [newest.towards(proof, share) for share in (0.6, 0.9)] if proof else []
+            for tried in (newest, *blends):
+                if (least := tried.floor + self._extend(tried.slopes, tolerance)) > reached:
+                    reached, proof = least, tried
+            if value - reached <= wanted:
                 break
         assert proof is not None
-        return solution, proof[1].reshape(-1, 10), bound
+        return solution, proof
 
     def _extend(self, slopes: Array, tolerance: float) -> float:
-        """Add each room's best filling to its corners. Returns the least that all can give."""
-        total = 0.0
+        """Add each room's best filling to its corners. Returns about the least that all can give."""
+        total, tolerance = 0.0, tolerance / len(self.rooms)
         for index, (room, slope) in enumerate(zip(self.rooms, slopes, strict=True)):
-            parameters, least = room.best(slope, tolerance / len(self.rooms))
-            total += least
+            parameters, least = room.best(slope, tolerance, _EFFORT)
+            # What the cells could not resolve would never be found by further rounds.
+            total += max(least, float(slope @ parameters) - tolerance)
             if (np.abs(self._corners[index] - parameters) / room.span).max(axis=1).min() > 1e-12:
                 self._corners[index] = np.vstack([self._corners[index], parameters])
                 self._idle[index] = np.append(self._idle[index], 0)
         return total
+
+    def _bound(self, proof: _Proof, value: float) -> float:
+        """The true lower bound that a proof gives, for a scaled objective of about `value`."""
+        tolerance = (GAP * abs(value) / 3 + 1e-8) / len(self.rooms)
+        pairs = zip(self.rooms, proof.slopes, strict=True)
+        return proof.floor + sum(room.best(slope, tolerance).least for room, slope in pairs)
 
     def _forget(self, shares: Array) -> None:
         """Drop the corners that have long been unused, but never the empty one."""
@@ -137,9 +163,3 @@ class Reach:
             idle = np.where(used > 1e-7, 0, self._idle[index] + 1)
             idle[0] = 0
             self._corners[index], self._idle[index] = self._corners[index][idle < 8], idle[idle < 8]
-
-
-def _between(
-    first: tuple[float, Array], second: tuple[float, Array], share: float
-) -> tuple[float, Array]:
-    return first[0] + share * (second[0] - first[0]), first[1] + share * (second[1] - first[1])

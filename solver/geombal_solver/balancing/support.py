@@ -13,7 +13,6 @@ from geombal_solver.compiling import compiled, inlined
 from geombal_solver.inertia import Inertia
 
 _DEPTH = 64
-_MOST_LEAVES = 400_000
 _TO_PSEUDO = np.array([Inertia(unit).pseudo.ravel() for unit in np.eye(10)])
 _FROM_PSEUDO = np.linalg.pinv(_TO_PSEUDO)
 
@@ -39,30 +38,37 @@ class Room:
     def __init__(self, prisms: Array) -> None:
         self._prisms = np.ascontiguousarray(prisms, dtype=float)
         self._stack, self._work = np.empty((_DEPTH + 2, 8)), np.empty((12, 6))
-        self._leaves = 50
+        # What the last cut took, and the finest grain that each effort has been found to allow.
+        self._leaves, self._finest = 50, dict[int, float]()
         #: The parameters of the whole space.
-        self.whole = self._integrate(np.diag([0.0, 0, 0, -1]), np.inf)[0]
+        self.whole = self._integrate(np.diag([0.0, 0, 0, -1]), np.inf, 0)[0]
         pseudo = np.sqrt(np.abs(np.diag(Inertia(self.whole).pseudo)))
         x, y, z, one = pseudo.tolist()
         #: How large each parameter can be.
         self.span = np.array([one**2, *pseudo[:3] * one, *self.whole[4:7], x * y, x * z, y * z])
 
-    def best(self, slope: Array, tolerance: float) -> Filling:
-        """The filling that makes slope · parameters least, to within `tolerance` if it can.
+    def best(self, slope: Array, tolerance: float, effort: int = 200_000) -> Filling:
+        """The filling that makes slope · parameters least, to within `tolerance`.
 
-        `least` is a true lower bound however coarse the tolerance is.
+        It stops short of that once about `effort` cells are cut. `least` is a true lower bound
+        however coarse the cells are.
         """
-        matrix = quadric(slope)
+        effort += len(self._prisms)
+        matrix, size = quadric(slope), float(np.abs(slope) @ self.span) or 1.0
+        grain = max(2 * tolerance / self._leaves, self._finest.get(effort, 0.0) * size, 1e-16 * size)
         while True:
-            parameters, gap, leaves = self._integrate(matrix, 2 * tolerance / self._leaves)
-            if gap <= tolerance or leaves >= _MOST_LEAVES or self._leaves >= _MOST_LEAVES:
-                self._leaves = max(leaves, 10)
+            parameters, gap, cut = self._integrate(matrix, grain, 4 * effort)
+            if cut >= effort:
+                # On a curved surface, the cells number the inverse square root of the grain.
+                self._finest[effort] = grain / size * (cut / effort) ** 2
+            if gap <= tolerance or grain <= 1.01 * max(self._finest.get(effort, 0.0), 1e-16) * size:
+                self._leaves = max(cut, 10)
                 return Filling(parameters, float(slope @ parameters) - gap)
-            self._leaves = max(2 * self._leaves, leaves)
+            grain *= min(0.5, max((tolerance / gap) ** 2, (cut / effort) ** 2, 0.02))
 
-    def _integrate(self, matrix: Array, grain: float) -> tuple[Array, float, int]:
+    def _integrate(self, matrix: Array, grain: float, most: int) -> tuple[Array, float, int]:
         pseudo = np.zeros((4, 4))
-        gap, leaves = _fill(self._prisms, matrix, grain, self._stack, self._work, pseudo)
+        gap, leaves = _fill(self._prisms, matrix, grain, most, self._stack, self._work, pseudo)
         return (pseudo + np.triu(pseudo, 1).T).ravel() @ _FROM_PSEUDO, gap, leaves
 
 
@@ -108,12 +114,12 @@ def _split(stack: Array, top: int, work: Array) -> None:
 
 @compiled
 def _fill(
-    prisms: Array, q: Array, grain: float, stack: Array, work: Array, pseudo: Array
+    prisms: Array, q: Array, grain: float, most: int, stack: Array, work: Array, pseudo: Array
 ) -> tuple[float, int]:
     """Add to the upper half of `pseudo` each cell on which Q is negative on average.
 
     Returns the most by which a cut through the cells could do better, and how many are in doubt.
-    A cell is halved while its share of that is above `grain`.
+    A cell is halved while its share of that is above `grain`, until `most` are.
     """
     gap, leaves = 0.0, 0
     for prism in range(len(prisms)):
@@ -139,7 +145,7 @@ def _fill(
             if high > 0:
                 # min(Q, 0) is concave, so it lies above its chord over the cell's range.
                 doubt = volume * (min(mean, 0.0) - low * (high - mean) / (high - low))
-                if doubt > grain and top < _DEPTH and leaves < 2 * _MOST_LEAVES:
+                if doubt > grain and top < _DEPTH and leaves < most:
                     _split(stack, top, work)
                     top += 1
                     continue
