@@ -38,7 +38,8 @@ def main() -> None:
         theirs, force = peer.revolution(analysis), exact(analysis.motion.angles)
         errors = error(analysis.loads.series("shaking_force"), force), error(theirs(), force)
         ours, other = race(partial(geombal.analyze, design), theirs)
-        remark = f"{ours * 1e3:.2f} ms against {other * 1e3:.1f}; errors {errors[0]:.0e} and {errors[1]:.0e}"
+        remark = f"{ours * 1e3:.2f} ms against {other * 1e3:.1f}; "
+        remark += f"errors {errors[0]:.0e} and {errors[1]:.0e}"
         row(f"{name}: analyze / {peer_name}", ours / other, target, remark)
         first, other = race(lambda d=design: geombal.analyze(d.with_parameters()), theirs)
         row("  with reading and assembling the design", first / other)

@@ -40,7 +40,8 @@ def revolution(analysis: Analysis) -> Callable[[], Array]:
 
     coupler = body(rod, 1, 'type="ball"' if ball else "")
     sensors = "".join(
-        f'<force site="root{k}"/><torque site="root{k}"/><framequat objtype="site" objname="root{k}"/>'
+        f'<force site="root{k}"/><torque site="root{k}"/>'
+        f'<framequat objtype="site" objname="root{k}"/>'
         for k in (0, 3, 1)
     )
     model = mujoco.MjModel.from_xml_string(f"""<mujoco>

@@ -14,7 +14,7 @@ from scipy import sparse
 
 from geombal_solver.arrays import Array
 from geombal_solver.balancing.criteria import Criterion
-from geombal_solver.balancing.norms import Norm, Slot, norms_of
+from geombal_solver.balancing.norms import Slot, norms_of
 from geombal_solver.errors import GoalError
 from geombal_solver.inertia import Inertia
 from geombal_solver.loads import LoadMap
@@ -214,7 +214,9 @@ def diagonal(blocks: Sequence[Array]) -> Array:
     """Matrices along a diagonal. SciPy's `block_diag` would take a tenth of each round."""
     matrix, row, column = np.zeros(np.sum([block.shape for block in blocks], axis=0)), 0, 0
     for block in blocks:
-        matrix[row : (row := row + len(block)), column : (column := column + block.shape[1])] = block
+        matrix[row : (row := row + len(block)), column : (column := column + block.shape[1])] = (
+            block
+        )
     return matrix
 
 

@@ -139,7 +139,7 @@ class Reach:
         return solution, proof
 
     def _extend(self, slopes: Array, tolerance: float) -> float:
-        """Add each room's best filling to its corners. Returns about the least that all can give."""
+        """Add each room's best filling to its corners. Returns about the least that all give."""
         total, tolerance = 0.0, tolerance / len(self.rooms)
         for index, (room, slope) in enumerate(zip(self.rooms, slopes, strict=True)):
             parameters, least = room.best(slope, tolerance, _EFFORT)

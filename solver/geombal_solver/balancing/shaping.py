@@ -37,7 +37,9 @@ class Form(Protocol):
         """The dimensions without features too slight to make. Those that change are kept so."""
 
 
-def closest(form: Form, paths: Iterable[Path], target: Array, effect: Array, thorough: bool = False) -> tuple[Array, float]:
+def closest(
+    form: Form, paths: Iterable[Path], target: Array, effect: Array, thorough: bool = False
+) -> tuple[Array, float]:
     """The dimensions along `paths` that act most like the parameters `target`, and their place.
 
     The norm of `effect @ parameters` measures how they act. The first path that comes close is
@@ -108,7 +110,10 @@ class Shaping:
             self._descend()
         # Where the loads cancel outright, only the mass is left, and it can be given more say.
         parameters, costs = self.parameters.ravel(), self._costs
-        if abs(self.programme.objective(parameters)) < 1e-4 and (tie := float(costs @ parameters)) > 0:
+        if (
+            abs(self.programme.objective(parameters)) < 1e-4
+            and (tie := float(costs @ parameters)) > 0
+        ):
             with self._undone_if_worse():
                 self._costs = costs * max(0.02 / tie, 1.0)
                 self._descend()
@@ -199,14 +204,18 @@ class Shaping:
 
     def _parameters(self, point: Array) -> Array:
         owns = np.split(point, self._ends)
-        return np.ravel([self._weigh(i, own.tobytes()) for i, own in enumerate(owns)] + self.corrections)
+        return np.ravel(
+            [self._weigh(i, own.tobytes()) for i, own in enumerate(owns)] + self.corrections
+        )
 
     def _slopes(self, point: Array, parameters: Array) -> Array:
         """The change of every parameter with every dimension."""
         blocks, bare = [], parameters.reshape(-1, 10) - self.corrections
         for index, (own, here) in enumerate(zip(np.split(point, self._ends), bare, strict=True)):
             steps = np.where(own + _STEP > self.forms[index].high, -_STEP, _STEP)
-            moved = np.array([self._weigh(index, (own + step).tobytes()) for step in np.diag(steps)])
+            moved = np.array(
+                [self._weigh(index, (own + step).tobytes()) for step in np.diag(steps)]
+            )
             blocks.append((moved - here).T / steps)
         return np.asarray(diagonal(blocks) * self._loose)
 

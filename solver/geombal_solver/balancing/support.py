@@ -55,7 +55,9 @@ class Room:
         """
         effort += len(self._prisms)
         matrix, size = quadric(slope), float(np.abs(slope) @ self.span) or 1.0
-        grain = max(2 * tolerance / self._leaves, self._finest.get(effort, 0.0) * size, 1e-16 * size)
+        grain = max(
+            2 * tolerance / self._leaves, self._finest.get(effort, 0.0) * size, 1e-16 * size
+        )
         while True:
             parameters, gap, cut = self._integrate(matrix, grain, 4 * effort)
             if cut >= effort:
