@@ -187,9 +187,9 @@ def test_a_roller_that_is_too_large_jams(six_bar):
 
 
 def four_bar_of_solids():
-    """Off the origin, with its shafts towards −z and its bearings on the ground."""
+    """Off the origin, with its shafts towards −z."""
     data = cam_linkages.four_bar(turn=30, shift=50 + 20j)
-    shaft = {"shape": "shaft", "diameter": 12, "span": [-90, 4]}
+    shaft = {"shape": "shaft", "diameter": 12, "span": [-60, 4]}
     solids = {
         "crank": [{"shape": "crank", "thickness": 8}, shaft],
         "coupler": [{"shape": "bar", "offset": 9, "thickness": 8}],
@@ -199,7 +199,8 @@ def four_bar_of_solids():
         name: {"points": body["points"], "material": "steel", "solids": solids[name]}
         for name, body in data["bodies"].items()
     }
-    data["weights"] = {"crank": {"planes": [-20]}, "rocker": {"planes": [-55]}}
+    # The crank's weight ends flush with its shaft, where the unit's shaft begins.
+    data["weights"] = {"crank": {"planes": [-55], "thickness": 10}, "rocker": {"planes": [-25]}}
     return data
 
 
@@ -222,4 +223,4 @@ def test_other_linkages_are_force_balanced_and_lose_their_moment(linkage, tmp_pa
     if linkage is four_bar_of_solids:
         (shaft,) = (part for part in verification.parts if part.name == "cam-shaft")
         box = shaft.shape.BoundingBox()
-        assert (box.zmax, box.xlen) == approx((-90, 12), abs=1e-3)
+        assert (box.zmax, box.xlen) == approx((-60, 12), abs=1e-3)
