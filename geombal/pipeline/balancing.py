@@ -86,12 +86,14 @@ def balance_since(
             machine = _changed(design, machine, proposals[-1])
     machine = replace(machine, parts=(*machine.parts, *equivalents))
     after = machine.load_map.loads(machine.inertias)
+    mass = sum(inertia.mass for inertia in first.design.inertias.values())
     record = {
         **heading(design),
         "before": first.loads.to_dict(),
         "after": after.to_dict(),
         "bound": None,
-        "added_mass": sum(inertia.mass for p in proposals for inertia in p.added.values()),
+        "mass_before": mass,
+        "added_mass": sum(inertia.mass for inertia in machine.inertias.values()) - mass,
         "harmonics": {"before": harmonics_record(first.loads), "after": harmonics_record(after)},
         "parts": [_part_record(part) for part in machine.parts],
         "touching": [list(pair) for p in proposals for pair in p.touching],

@@ -45,20 +45,19 @@ def _feature_tables(result: _Json, units: Units) -> Iterator[Table]:
             yield from import_module(module).tables(result, units)
 
 
+def rounding_floor(*stages: _Json) -> float:
+    """The value, in SI, below which a load among these is only what rounding left of a zero."""
+    figures = [loads[name] for loads in stages for name in _SHAKING]
+    figures += [joint["force"] for loads in stages for joint in loads["joints"].values()]
+    return float(_ROUNDING * max(figure["peak"] for figure in figures))
+
+
 class _Figures:
     """Formats the loads of one result, so that what rounding left of a zero is shown as 0."""
 
     def __init__(self, units: Units, *stages: _Json) -> None:
         self.units = units
-        peaks = [
-            figure["peak"]
-            for loads in stages
-            for figure in (
-                *(loads[name] for name in _SHAKING),
-                *(joint["force"] for joint in loads["joints"].values()),
-            )
-        ]
-        self._floor = _ROUNDING * max(peaks)
+        self._floor = rounding_floor(*stages)
 
     def clean(self, value: float) -> float:
         return value if abs(value) > self._floor else 0.0

@@ -113,7 +113,7 @@ def verify_files(design: Design, record: Mapping[str, Any], folder: Path) -> Ver
     outcome = {
         "verified": loads.to_dict(),
         "verified_added_mass": sum(inertia.mass for inertia in machine.inertias.values())
-        - sum(body["unbalanced"]["mass"] for body in bodies.values()),
+        - record["mass_before"],
         "checks": [check.to_dict() for check in checks],
         "passed": all(check.passed for check in checks),
         "notes": list(dict.fromkeys([*record["notes"], *notes])),

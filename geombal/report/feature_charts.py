@@ -14,18 +14,17 @@ _LIMIT = {"color": "#c2543b", "dash": "dash", "width": 1}
 
 
 def feature_charts(result: _Json, units: Units) -> dict[str, list[Chart]]:
-    """The charts under each heading, for what the result has."""
+    """The charts under each heading, which are none for what the result lacks."""
     machine = result.get("machine") or {}
     stages = {"loads": machine} if "units" in machine else machine
     stages = {stage: record for stage, record in stages.items() if stage != "after"}
-    sections = {
+    return {
         "The cam": _cam(result["cam"], units) if result.get("cam") else [],
         "The trade-off": _trade_off(result, units) if result.get("trade_off") else [],
         "The search": _search(result["optimization"]) if result.get("optimization") else [],
         "Loads by unit": _by_unit(stages, units),
         "The frame on its mounts": _mounts(stages, units),
     }
-    return {heading: charts for heading, charts in sections.items() if charts}
 
 
 def _cam(cam: _Json, units: Units) -> list[Chart]:

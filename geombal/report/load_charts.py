@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from geombal.design.units import Units
+from geombal.pipeline.summary import rounding_floor
 from geombal.report.charts import ANGLE_AXIS, Chart, axis, bars, chart, line, polar
 from geombal_solver.arrays import Array
 from geombal_solver.loads import Loads
@@ -14,14 +15,17 @@ _MOST_POINTS = 1440
 
 
 def load_charts(stages: Mapping[str, Loads], units: Units) -> dict[str, list[Chart]]:
-    """The charts under each heading, with a curve for each stage."""
+    """The charts under each heading, with a curve for each stage. A load that is zero has none."""
+    floor = rounding_floor(*(loads.to_dict() for loads in stages.values()))
+    shown = [q for q in _KINDS if any(s.figure(q).peak > floor for s in stages.values())]
+    polars = {"shaking_force": _hodograph, "shaking_moment": _moment_rose}
     return {
         "Loads over the cycle": [
-            *(c for quantity in _KINDS for c in _cycle(stages, quantity, units)),
+            *(c for quantity in shown for c in _cycle(stages, quantity, units)),
             _joints(stages, units),
         ],
-        "Polar plots": [_hodograph(stages, units), _moment_rose(stages, units)],
-        "Harmonics": [_harmonics(stages, quantity, units) for quantity in _KINDS],
+        "Polar plots": [polars[q](stages, units) for q in shown if q in polars],
+        "Harmonics": [_harmonics(stages, quantity, units) for quantity in shown],
     }
 
 

@@ -48,7 +48,7 @@ def render_report(
         tables=result_tables(result, units),
         scene=scene_data(design, stages, parts, meshes),
         sections=load_charts(stages, units) | feature_charts(result, units),
-        sheets=sheets,
+        sheets=sorted(sheets, key=lambda sheet: entries[sheet.name]["role"] == "fastener"),
         style=_asset("report.css"),
         scripts=[get_plotlyjs(), _asset("report.js")],
     )

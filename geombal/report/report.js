@@ -26,7 +26,7 @@ function drawScene(element) {
     const lightposition = { x: 1, y: 2, z: 0 };
     // Plotly's default epsilons blank the normals of small triangles.
     const lighting = { ambient: 0.55, diffuse: 0.7, specular: 0.15, facenormalsepsilon: 0, vertexnormalsepsilon: 0 };
-    return { ...common, type: "mesh3d", i, j, k, color: shape.color, flatshading: true, lighting, lightposition };
+    return { ...common, type: "mesh3d", i, j, k, color: shape.color, opacity: shape.opacity, flatshading: true, lighting, lightposition };
   });
 
   function arrow({ name, color, vectors }, frame) {
@@ -78,6 +78,6 @@ const drawn = [...document.querySelectorAll(".plot")].map((element) => {
   const { data, layout } = dataOf(element);
   return Plotly.newPlot(element, data, layout, CONFIG);
 });
-Promise.all([...drawn, drawScene(document.getElementById("scene"))]).then(() => {
+Promise.all([...drawn, drawScene(document.getElementById("machine"))]).then(() => {
   document.body.dataset.drawn = "true";
 });

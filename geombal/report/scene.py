@@ -10,7 +10,7 @@ from geombal.report.charts import COLORS, escape, numbers
 from geombal_cad.part import MM, Part
 from geombal_solver.arrays import Array
 from geombal_solver.loads import Loads
-from geombal_solver.mechanism import GROUND, Mechanism
+from geombal_solver.mechanism import GROUND
 
 if TYPE_CHECKING:
     import trimesh
@@ -35,7 +35,7 @@ def scene_data(
     placed = motion.placements(angles)
     shapes = [_solid(part, mesh, scale) for part, mesh in zip(parts, meshes, strict=True)]
     solid = {part.body for part in parts if part.role == "link" or part.body not in design.inertias}
-    shapes += [_skeleton(motion.mechanism, body, scale) for body in placed if body not in solid]
+    shapes += [_skeleton(design, body, scale) for body in placed if body not in solid]
     corners = np.vstack(
         [_swept(shape["points"], *placed[shape["body"]], scale) for shape in shapes]
     )
@@ -78,17 +78,25 @@ def _solid(part: Part, mesh: "trimesh.Trimesh", scale: float) -> dict[str, Any]:
         "points": np.asarray(mesh.vertices) * (scale / MM),
         "faces": np.asarray(mesh.faces).ravel().tolist(),
         "color": color,
+        # The flywheel would hide the cam.
+        "opacity": 0.35 if part.is_new and part.body == "follower" else 1.0,
     }
 
 
-def _skeleton(mechanism: Mechanism, body: str, scale: float) -> dict[str, Any]:
-    """A line through the body's joints; for the ground, its joints alone."""
+def _skeleton(design: Design, body: str, scale: float) -> dict[str, Any]:
+    """A line through the body's joints; for the ground, its joints alone.
+
+    A body with one joint is drawn out to its furthest point, or its centre of mass.
+    """
     joints = [
         frame.position
-        for joint in mechanism.joints.values()
+        for joint in design.mechanism.joints.values()
         for name, frame in zip(joint.bodies, joint.frames, strict=True)
         if name == body
     ]
+    if len(joints) == 1 and body != GROUND:
+        ends = [*design.points(body).values(), design.inertias[body].center]
+        joints.append(max(ends, key=lambda end: float(np.linalg.norm(end - joints[0]))))
     return {
         "name": escape(body),
         "body": body,

@@ -45,7 +45,7 @@ def test_the_slider_moves_the_solids_as_the_engine_does(browser, tmp_path):
     result = geombal.balance(geombal.load(example_path("rggr-paper"))).export(tmp_path)
     page, faults = opened(browser, tmp_path)
     corner = """() => {
-        const solid = document.getElementById("scene").data.find(t => t.name == "crank-weight-1");
+        const solid = document.getElementById("machine").data.find(t => t.name == "crank-weight-1");
         const k = solid.x.length >> 1;
         return [solid.x[k], solid.y[k], solid.z[k]].map(mm => mm / 1000);
     }"""
@@ -70,7 +70,7 @@ def test_numbers_are_drawn_as_a_skeleton_and_names_stay_text(browser, tmp_path):
     analysis = geombal.analyze(geombal.Design.from_dict(data))
     analysis.export(tmp_path)
     page, faults = opened(browser, tmp_path)
-    kinds = page.evaluate("document.getElementById('scene').data.map(trace => trace.type)")
+    kinds = page.evaluate("document.getElementById('machine').data.map(trace => trace.type)")
     assert kinds == ["scatter3d"] * 5
     assert page.inner_text("h1") == MARKUP
     assert MARKUP in page.locator(".xtick").all_text_contents()
