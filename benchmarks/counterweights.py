@@ -15,7 +15,7 @@ from timing import race, row
 import geombal
 from geombal.examples import example_path
 from geombal.weights import plan
-from geombal.weights.optimal_search import Search
+from geombal.weights.optimal.search import Search
 
 STEEL, THICKNESS, REACH = 7850.0, 0.03, 0.15
 

@@ -25,8 +25,8 @@ if TYPE_CHECKING:
     from geombal.pipeline.verification import CheckError as CheckError
     from geombal.pipeline.verification import Verification as Verification
     from geombal.pipeline.verification import verify as verify
-    from geombal.studies.optimization import optimize as optimize
-    from geombal.studies.sweeping import sweep as sweep
+    from geombal.studies.optimizing.optimization import optimize as optimize
+    from geombal.studies.sweeping.sweep import sweep as sweep
     from geombal.trimming import trim as trim
     from geombal_solver.equimomental import PointMasses as PointMasses
     from geombal_solver.errors import GeombalError as GeombalError
@@ -44,8 +44,8 @@ _NAMES = {
     "geombal.pipeline.analysis": "Analysis analyze",
     "geombal.pipeline.balancing": "Balance balance",
     "geombal.pipeline.verification": "CheckError Verification verify",
-    "geombal.studies.optimization": "optimize",
-    "geombal.studies.sweeping": "sweep",
+    "geombal.studies.optimizing.optimization": "optimize",
+    "geombal.studies.sweeping.sweep": "sweep",
     "geombal.trimming": "trim",
     "geombal_solver.equimomental": "PointMasses",
     "geombal_solver.errors": "GeombalError GoalError InputError",

@@ -14,7 +14,7 @@ import typer
 
 from geombal.cli.terminal import print_table, printable
 from geombal.tables import Table
-from geombal_solver.errors import GoalError, InputError
+from geombal_solver.errors import InputError
 
 if TYPE_CHECKING:
     from geombal.design import Design
@@ -88,10 +88,3 @@ def working(message: str) -> Iterator[None]:
                 yield
         else:
             yield
-
-
-def require_passed(result: Mapping[str, Any]) -> None:
-    """Raise `GoalError` if one of the result's checks failed."""
-    failed = [check["message"] for check in result.get("checks", []) if not check["passed"]]
-    if failed:
-        raise GoalError("verification failed. " + " ".join(failed))

@@ -8,7 +8,7 @@ from geombal.cli import common
 from geombal.cli.progress import progress_line
 
 if TYPE_CHECKING:
-    from geombal.studies.optimization_run import Status
+    from geombal.studies.optimizing.run import Status
 
 
 def command(
@@ -45,7 +45,7 @@ def command(
 
     from geombal.output import check_folder
     from geombal.pipeline.verification import CheckError
-    from geombal.studies.optimization import optimize
+    from geombal.studies.optimizing.optimization import optimize
 
     check_folder(out)
     with progress_line() as show:

@@ -51,8 +51,8 @@ def command(
     design = common.load_design(file, settings, run_scripts)
 
     from geombal.output import safe_name
-    from geombal.studies.sweep_plan import plan_of
-    from geombal.studies.sweeping import run_plan
+    from geombal.studies.sweeping.plan import plan_of
+    from geombal.studies.sweeping.sweep import run_plan
 
     with progress_line() as show:
         plan = plan_of(design, samples, seed)

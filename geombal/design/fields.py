@@ -27,8 +27,6 @@ from geombal_cad.materials import Material
 from geombal_solver.errors import InputError, suggest
 
 Vector = tuple[float, float, float]
-#: The JSON Schema of one value.
-VALUE_SCHEMA: dict[str, Any] = {"type": ["number", "string"]}
 
 
 class KeyedError(InputError):
@@ -102,6 +100,11 @@ def one_of(choose: Callable[[Mapping[str, Any]], type[BaseModel]]) -> WrapValida
     return WrapValidator(read)
 
 
+def listed(value: object) -> object:
+    """For a `BeforeValidator`: lets a list of one be written without its brackets."""
+    return value if isinstance(value, list | tuple) or value is None else [value]
+
+
 def _count(value: object, info: ValidationInfo) -> int:
     number = scope_of(info).resolve(value, quantities.NUMBER)
     if abs(number - round(number)) > 1e-9:
@@ -148,14 +151,9 @@ Mass = Annotated[float, quantity(quantities.MASS)]
 Unbalance = Annotated[float, quantity(quantities.UNBALANCE)]
 MomentOfInertia = Annotated[float, quantity(quantities.INERTIA)]
 Speed = Annotated[float, quantity(quantities.SPEED)]
-Velocity = Annotated[float, quantity(quantities.VELOCITY)]
-Acceleration = Annotated[float, quantity(quantities.ACCELERATION)]
 Density = Annotated[float, quantity(quantities.DENSITY)]
 Force = Annotated[float, quantity(quantities.FORCE)]
-Torque = Annotated[float, quantity(quantities.TORQUE)]
 Stress = Annotated[float, quantity(quantities.STRESS)]
-Stiffness = Annotated[float, quantity(quantities.STIFFNESS)]
-Damping = Annotated[float, quantity(quantities.DAMPING)]
 #: [x, y] or [x, y, z], held as three lengths.
 Point = Annotated[Vector, vector(quantities.LENGTH)]
 #: The name of a body's point, or a `Point`. `Design.locate` gives its coordinates.

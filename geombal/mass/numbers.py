@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from geombal.mass.reports import read_report
+from geombal.mass.reports.reading import read_report
 from geombal.reading import decode_file
 from geombal_cad.pieces import Contents, Matter, Piece
 from geombal_solver.arrays import Array

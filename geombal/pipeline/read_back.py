@@ -18,7 +18,7 @@ def read_parts(
     entries: Sequence[Mapping[str, Any]], folder: Path
 ) -> tuple[tuple[Part, ...], Check, list[str]]:
     """The parts that `entries` list, whether they are sound, and notes on any that were edited."""
-    parts, faults, notes = [], [], []
+    parts, faults, notes, measured = [], [], [], []
     for entry in entries:
         from geombal_cad.mass import measure
 
@@ -26,16 +26,21 @@ def read_parts(
         parts.append(part)
         if part.is_new and not (len(part.shape.Solids()) == 1 and part.shape.isValid()):
             faults.append(f"{entry['step']} is not one valid solid.")
-        notes += [
-            f"{entry['step']}: {note}" for note in measure(part.shape, part.material.density).notes
-        ]
+        measured.append(measure(part.shape, part.material.density))
+        notes += [f"{entry['step']}: {note}" for note in measured[-1].notes]
         if _differ(part.inertia, recorded_inertia(entry)):
             notes.append(
                 f"{entry['step']} is not the part that was designed: its mass properties differ, "
                 f"with a mass of {part.inertia.mass:.6g} kg against {entry['mass']:.6g} kg. The "
                 "loads are verified from it as it is; its STL and drawings may be out of date."
             )
-    message = " ".join(faults) or f"All {len(parts)} parts were read back from their STEP files."
+    message = " ".join(faults) or "There are no parts to read back."
+    if parts and not faults:
+        message = (
+            f"All {len(parts)} parts were read back from their STEP files. Meshes good to "
+            f"{max(m.mesh_error for m in measured):.2%} confirm their mass properties to "
+            f"{max(m.disagreement for m in measured):.3%}, once extrapolated."
+        )
     return tuple(parts), Check("solids", not faults, message), notes
 
 

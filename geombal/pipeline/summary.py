@@ -10,9 +10,9 @@ from geombal.tables import Table
 _Json = Mapping[str, Any]
 #: The module that shows each feature's keys. It is loaded only for a result that has one.
 _FEATURES = {
-    "geombal.studies.tables": ("optimize", "optimization"),
-    "geombal.weights.exact_tables": ("force_balance",),
-    "geombal.weights.optimal_tables": ("objective", "optimum", "trade_off"),
+    "geombal.studies.tables": ("optimization",),
+    "geombal.weights.exact.tables": ("force_balance",),
+    "geombal.weights.optimal.tables": ("objective", "optimum", "trade_off"),
     "geombal.distributing.tables": ("distribution",),
     "geombal.cam.tables": ("cam",),
     "geombal.machines.tables": ("machine",),

@@ -16,7 +16,7 @@ from geombal.pipeline.proposal import Check, Machine
 from geombal.pipeline.read_back import read_parts
 from geombal.pipeline.records import FORMAT, RESULT, as_json, merged, recorded_inertia
 from geombal.reading import read_text
-from geombal.studies.checks import optimization_checks
+from geombal.studies.optimizing.checks import optimization_checks
 from geombal.weights import method_of
 from geombal_cad.part import Part
 from geombal_cad.system_libraries import naming_missing_libraries

@@ -32,7 +32,7 @@ def method_of(design: "Design") -> Method:
     """The optimum for a design that names something to minimise; otherwise full force balance."""
     goals = design.file.balance
     name = "optimal" if goals is not None and goals.minimize else "exact"
-    return cast(Method, import_module(f"geombal.weights.{name}"))
+    return cast(Method, import_module(f"geombal.weights.{name}.method"))
 
 
 def plan(

@@ -11,7 +11,7 @@ import geombal
 from best_designs import example, four_bar, ring, rotor
 from geombal import GoalError, InputError
 from geombal.weights import plan
-from geombal.weights.optimal_search import Search
+from geombal.weights.optimal.search import Search
 from geombal_solver.balancing.support import quadric
 from geombal_solver.equimomental import seven_masses
 from geombal_solver.inertia import Inertia, point_parameters

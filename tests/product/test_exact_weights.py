@@ -21,7 +21,7 @@ from balanced_designs import (
 )
 from design_files import four_bar, rotor
 from geombal.pipeline.analysis import load_map_of
-from geombal.weights import exact, exact_tables
+from geombal.weights.exact import method, tables
 from geombal_solver.errors import GoalError, InputError
 from geombal_solver.inertia import Inertia
 
@@ -103,7 +103,7 @@ def test_the_papers_weights_have_the_computed_dimensions(paper):
 
 def test_the_tables_show_the_conditions_and_the_dimensions(paper):
     result, record, _ = paper
-    _, conditions, sizes = exact_tables.tables(record, result.design.units)
+    _, conditions, sizes = tables.tables(record, result.design.units)
     assert conditions.rows[0] == ["mx(crank) − 0.1667 × mx(coupler) + 20.00 mm × m(coupler) = 0"]
     assert sizes.rows[2][sizes.header.index("Faces (°)")] == "25.114"
 
@@ -113,7 +113,7 @@ def test_the_force_check_fails_without_one_weight(paper):
     inertias = dict(result.machine.inertias)
     inertias["output"] -= weights_of(result)["output-weight"].inertia * 1e-3
     lighter = type(result.machine)(result.machine.load_map, inertias, ())
-    assert not exact.checks(result.design, result.before, lighter, record)[0].passed
+    assert not method.checks(result.design, result.before, lighter, record)[0].passed
 
 
 def test_the_other_assembly_reaches_its_optimum():
@@ -241,7 +241,7 @@ def test_limits_keep_the_force_balance_at_a_price_in_moment():
 
 def test_the_plan_is_close_to_the_finished_parts():
     design = geombal.Design.from_dict(four_bar())
-    planned = exact.plan(design, load_map_of(design), design.inertias)
+    planned = method.plan(design, load_map_of(design), design.inertias)
     for body, inertia in geombal.balance(design).machine.inertias.items():
         expected = design.inertias[body] + planned.get(body, Inertia())
         assert inertia.vector == approx(expected.vector, rel=2e-3, abs=1e-8)

@@ -14,7 +14,7 @@ import geombal
 from design_files import FOUR_BAR, four_bar, rotor
 from geombal import Design, GoalError, InputError
 from geombal.cli import main
-from geombal.studies.optimization import optimize
+from geombal.studies.optimizing.optimization import optimize
 
 CRANK = {"crank": {"min": 10, "max": 60}}
 

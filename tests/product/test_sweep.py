@@ -17,7 +17,7 @@ from design_files import FOUR_BAR, four_bar, rotor
 from geombal import Design, GoalError, InputError
 from geombal.cli import main
 from geombal.examples import example_path
-from geombal.studies.sweeping import sweep
+from geombal.studies.sweeping.sweep import sweep
 
 STUDY = """
 [sweep]
@@ -212,7 +212,7 @@ def test_a_design_that_no_other_process_could_load_runs_in_this_one():
 
 def test_a_scheduler_that_does_not_answer_is_named(file, monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr("geombal.studies.workers._CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr("geombal.studies.sweeping.workers._CONNECT_SECONDS", 0.3)
     with socket.socket() as ours:
         ours.bind(("127.0.0.1", 0))
         with pytest.raises(InputError, match="no Dask scheduler answers"):

@@ -14,6 +14,7 @@ from geombal.design.fields import (
     MomentOfInertia,
     Point,
     Section,
+    listed,
     one_of,
     scope_of,
 )
@@ -86,10 +87,6 @@ def _kind_of_solid(entry: Mapping[str, Any]) -> type[Section]:
     raise InputError("this does not say what the solid is. Give it a shape, a file or a script.")
 
 
-def _listed(value: object) -> object:
-    return [value] if isinstance(value, Mapping) else value
-
-
 Solid = Annotated[LinkSolid | FileSource, one_of(_kind_of_solid)]
 
 
@@ -100,7 +97,7 @@ class Ground(Section):
         default_factory=dict, description="Named points, [x, y] or [x, y, z], in its own frame."
     )
     material: MaterialName | None = Field(None, description="The material of its solids.")
-    solids: Annotated[tuple[Solid, ...], BeforeValidator(_listed)] = Field(
+    solids: Annotated[tuple[Solid, ...], BeforeValidator(listed)] = Field(
         (), description="Parametric links, CAD files and CadQuery scripts, in its own frame."
     )
 

@@ -1,13 +1,12 @@
 """`[balance]`: what the weights are to minimise, and within which limits."""
 
 import re
-from collections.abc import Mapping
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, model_validator
 
 from geombal.design import quantities
-from geombal.design.fields import Count, KeyedError, Length, Mass, Number, Section, scope_of
+from geombal.design.fields import Count, KeyedError, Length, Mass, Number, Section, listed, scope_of
 from geombal.design.quantities import Kind
 from geombal.design.units import Units, format_number
 from geombal_solver.errors import InputError
@@ -59,10 +58,6 @@ def _axes(text: str) -> str:
     return "".join(sorted(text))
 
 
-def _listed(value: object) -> object:
-    return value if isinstance(value, list | tuple) else [value]
-
-
 def _named(value: object) -> object:
     return {"of": value} if isinstance(value, str) else value
 
@@ -83,7 +78,7 @@ class Goal(Section):
     axes: Annotated[str, AfterValidator(_axes)] | None = Field(
         None, description='Only these components, such as "y" or "xy".'
     )
-    orders: Annotated[_Orders, BeforeValidator(_listed, json_schema_input_type=Any)] = Field(
+    orders: Annotated[_Orders, BeforeValidator(listed, json_schema_input_type=Any)] = Field(
         (), description="Only these harmonics, in cycles a turn of the drive."
     )
 
@@ -157,17 +152,13 @@ def _terms(value: object) -> object:
     return [_named(item) for item in value] if isinstance(value, list | tuple) else [_named(value)]
 
 
-def _limits(value: object) -> object:
-    return [value] if isinstance(value, Mapping) else value
-
-
 #: A quantity's name, a table, or a list of either.
 Terms = Annotated[
     tuple[Term, ...], BeforeValidator(_terms, json_schema_input_type=str | Term | list[str | Term])
 ]
 #: A table, or a list of tables.
 Limits = Annotated[
-    tuple[Limit, ...], BeforeValidator(_limits, json_schema_input_type=Limit | list[Limit])
+    tuple[Limit, ...], BeforeValidator(listed, json_schema_input_type=Limit | list[Limit])
 ]
 
 

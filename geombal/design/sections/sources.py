@@ -14,6 +14,7 @@ from geombal.design.fields import (
     MaterialName,
     Point,
     Section,
+    listed,
     scope_of,
 )
 from geombal_cad.part import Part
@@ -25,10 +26,6 @@ if TYPE_CHECKING:
     from geombal.mass.source import Loaded
 
 _LOADED: "WeakKeyDictionary[Design, dict[tuple[str, int], Loaded]]" = WeakKeyDictionary()
-
-
-def _listed(value: Any) -> Any:
-    return [value] if isinstance(value, str) else value
 
 
 def _unit(text: str) -> str:
@@ -69,7 +66,7 @@ class FileSource(Section):
         description="The script's variables, in the design's units.",
     )
     part: Annotated[
-        tuple[str, ...] | None, BeforeValidator(_listed, json_schema_input_type=str | list[str])
+        tuple[str, ...] | None, BeforeValidator(listed, json_schema_input_type=str | list[str])
     ] = Field(None, min_length=1, description="The parts or sub-assemblies to take. Default: all.")
     name: str | None = Field(None, min_length=1, description="Its name in results and files.")
     material: MaterialName | None = Field(

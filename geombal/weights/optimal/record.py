@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from geombal.design.sections.goals import TradeOff
-from geombal.weights.optimal_search import Search
+from geombal.weights.optimal.search import Search
 from geombal_solver.balancing.cones import Aim
 from geombal_solver.balancing.criteria import Criterion
 from geombal_solver.balancing.optimum import Optimum

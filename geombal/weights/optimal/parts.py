@@ -11,10 +11,10 @@ import cadquery as cq
 import numpy as np
 
 from geombal.design import Design
-from geombal.weights.optimal_forms import Form
-from geombal.weights.optimal_hubs import Fastening, fastening
-from geombal.weights.optimal_search import Shapes
-from geombal.weights.optimal_sites import Site
+from geombal.weights.optimal.forms import Form
+from geombal.weights.optimal.hubs import Fastening, fastening
+from geombal.weights.optimal.search import Shapes
+from geombal.weights.optimal.sites import Site
 from geombal.weights.shafts import Shafts
 from geombal_cad.hubs import Hub
 from geombal_cad.part import Part

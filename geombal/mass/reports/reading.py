@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from geombal.mass.report_text import Figures, Tensor, find_figures
+from geombal.mass.reports.text import Figures, Tensor, find_figures
 from geombal.reading import Decoded
 from geombal_cad.pieces import Matter
 from geombal_solver.arrays import Array

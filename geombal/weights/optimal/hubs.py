@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from geombal.design import Design
-from geombal.weights.optimal_sites import Site
+from geombal.weights.optimal.sites import Site
 from geombal.weights.shafts import Shafts
 from geombal_cad.hubs import Hub, Span
 from geombal_cad.part import Part

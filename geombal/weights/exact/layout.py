@@ -9,10 +9,10 @@ import numpy as np
 
 from geombal.design import Design
 from geombal.design.sections.weights import ExactWeight, HubSection
-from geombal.weights import exact_choice
-from geombal.weights.exact_choice import is_grounded, listed
-from geombal.weights.exact_pieces import Draft, Piece, natural_thickness
-from geombal.weights.exact_planes import Room
+from geombal.weights.exact import choice
+from geombal.weights.exact.choice import is_grounded, listed
+from geombal.weights.exact.pieces import Draft, Piece, natural_thickness
+from geombal.weights.exact.planes import Room
 from geombal.weights.seats import Seat, extent, hub_of, seat_of
 from geombal_cad.part import MM
 from geombal_cad.weights import Form, Stock
@@ -43,10 +43,10 @@ class Layout:
         self._room = Room(design, motion, self._size)
         force = balance.force
         if design.file.weights:
-            tables = exact_choice.stated_weights(design, force)
+            tables = choice.stated_weights(design, force)
         else:
             tables = self._default_weights()
-        self._tables = exact_choice.well_seated(design, force, tables)
+        self._tables = choice.well_seated(design, force, tables)
         attempts = (self._lay_out(cramped) for cramped in _CRAMPED)
         self.pieces = next(attempts)
         if not self._is_clear(self.pieces):
@@ -68,8 +68,8 @@ class Layout:
         """Weights on the bodies that the force needs, and on those where they lower the moment."""
         design, balance = self._design, self._balance
         plain = ExactWeight.model_validate({})
-        needed = exact_choice.needed_bodies(design, balance.force)
-        tables = exact_choice.well_seated(design, balance.force, dict.fromkeys(needed, plain))
+        needed = choice.needed_bodies(design, balance.force)
+        tables = choice.well_seated(design, balance.force, dict.fromkeys(needed, plain))
         drafts = [draft for name, table in tables.items() for draft in self._drafts(name, table)]
         added = added_by(drafts, balance.estimate(drafts))
         frames = {

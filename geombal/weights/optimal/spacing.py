@@ -7,9 +7,9 @@ gives way: it is solved again in what the other's motion leaves free.
 from contextlib import suppress
 from dataclasses import dataclass
 
-from geombal.weights.optimal_parts import Built, build_parts
-from geombal.weights.optimal_search import Search, Shapes
-from geombal.weights.optimal_sites import Obstacles
+from geombal.weights.optimal.parts import Built, build_parts
+from geombal.weights.optimal.search import Search, Shapes
+from geombal.weights.optimal.sites import Obstacles
 from geombal_cad.clearance import find_gaps
 from geombal_cad.part import Part
 from geombal_solver.errors import GeombalError

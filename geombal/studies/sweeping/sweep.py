@@ -15,12 +15,12 @@ from geombal.output import output_folder
 from geombal.pipeline.display import Displayed
 from geombal.pipeline.records import as_json, heading
 from geombal.studies.fitting import has_weights
-from geombal.studies.row_file import RowFile
-from geombal.studies.sweep_cases import Row, batches, run_batch, run_sent_batch
-from geombal.studies.sweep_plan import Plan, deviations_of, plan_of
-from geombal.studies.sweep_statistics import summarize
-from geombal.studies.sweep_tables import sweep_tables
-from geombal.studies.workers import MAX_WORKERS, local_cores, run_in_order
+from geombal.studies.sweeping.cases import Row, batches, run_batch, run_sent_batch
+from geombal.studies.sweeping.plan import Plan, deviations_of, plan_of
+from geombal.studies.sweeping.row_file import RowFile
+from geombal.studies.sweeping.statistics import summarize
+from geombal.studies.sweeping.tables import sweep_tables
+from geombal.studies.sweeping.workers import MAX_WORKERS, local_cores, run_in_order
 from geombal.tables import Table
 from geombal_solver.errors import GoalError, InputError
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from geombal.design.sections.goals import Goal
-from geombal.studies.optimization_run import Run
-from geombal.studies.trials import Trial
+from geombal.studies.optimizing.run import Run
+from geombal.studies.optimizing.trials import Trial
 
 
 def optimization_record(run: Run, best: Trial) -> dict[str, Any]:

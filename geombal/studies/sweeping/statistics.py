@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from geombal.studies.fitting import has_weights
-from geombal.studies.sweep_cases import Row
-from geombal.studies.sweep_plan import Plan, deviations_of
+from geombal.studies.sweeping.cases import Row
+from geombal.studies.sweeping.plan import Plan, deviations_of
 from geombal_solver.arrays import Array
 
 

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from geombal.design import Design
-from geombal.weights.exact_pieces import Piece
+from geombal.weights.exact.pieces import Piece
 from geombal.weights.shafts import Shafts
 from geombal_cad.part import Part
 from geombal_cad.shapes import moved

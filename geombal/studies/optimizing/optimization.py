@@ -14,10 +14,10 @@ from geombal.pipeline.display import Displayed
 from geombal.pipeline.exporting import export_balance
 from geombal.pipeline.records import merged
 from geombal.pipeline.verification import Verification
-from geombal.studies.equivalents import check_equivalents, equivalent_parts
-from geombal.studies.optimization_record import optimization_record
-from geombal.studies.optimization_run import Run, Status
-from geombal.studies.rewriting import design_text, on_branch
+from geombal.studies.optimizing.equivalents import check_equivalents, equivalent_parts
+from geombal.studies.optimizing.record import optimization_record
+from geombal.studies.optimizing.rewriting import design_text, on_branch
+from geombal.studies.optimizing.run import Run, Status
 from geombal_solver.errors import GeombalError, GoalError, InputError
 from geombal_solver.loads import Loads
 

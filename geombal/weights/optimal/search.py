@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from geombal.design import Design
 from geombal.design.sections.goals import shown
 from geombal.weights.objective import aim_of
-from geombal.weights.optimal_forms import (
+from geombal.weights.optimal.forms import (
     Choice,
     Form,
     Layer,
@@ -18,7 +18,7 @@ from geombal.weights.optimal_forms import (
     first_shape,
     layers_of,
 )
-from geombal.weights.optimal_sites import Obstacles, sites_of
+from geombal.weights.optimal.sites import Obstacles, sites_of
 from geombal_solver.arrays import Array
 from geombal_solver.balancing.cones import Aim, Programme
 from geombal_solver.balancing.criteria import Criterion

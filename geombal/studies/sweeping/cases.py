@@ -11,9 +11,9 @@ import numpy as np
 from geombal import __version__
 from geombal.design import Design
 from geombal.pipeline.proposal import Machine
-from geombal.studies.deviations import Deviation, Piece, Specimen, pivot_of
 from geombal.studies.fitting import follow, has_weights, planned_inertias, reason
-from geombal.studies.sweep_plan import Plan, deviations_of
+from geombal.studies.sweeping.deviations import Deviation, Piece, Specimen, pivot_of
+from geombal.studies.sweeping.plan import Plan, deviations_of
 from geombal.weights import method_of
 from geombal.weights.seats import seat_of
 from geombal_solver.arrays import Array

@@ -15,8 +15,8 @@ from geombal.design.sections.studies import MAX_CASES, Steps, SweepSection
 from geombal.design.sections.tolerances import ParameterTolerance
 from geombal.pipeline.analysis import load_map_of
 from geombal.pipeline.records import as_json
-from geombal.studies.deviations import Deviation, deviation_of
 from geombal.studies.places import parameter_value
+from geombal.studies.sweeping.deviations import Deviation, deviation_of
 from geombal_solver.arrays import Array
 from geombal_solver.errors import InputError, suggest
 from geombal_solver.inertia import Inertia

@@ -8,9 +8,9 @@ from geombal.design.sections.goals import shown
 from geombal.design.sections.studies import OptimizeSection
 from geombal.pipeline.proposal import Check, Machine
 from geombal.pipeline.records import recorded_inertia
-from geombal.studies.equivalents import mismatch
-from geombal.studies.motion_limits import extents_of
-from geombal.studies.trials import Trial
+from geombal.studies.optimizing.equivalents import mismatch
+from geombal.studies.optimizing.motion_limits import extents_of
+from geombal.studies.optimizing.trials import Trial
 
 _Json = Mapping[str, Any]
 #: As in the plan's check: built parts give their loads to 0.1%, plus 1e-4 of those before.

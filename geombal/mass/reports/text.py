@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geombal.mass.report_words import NUMBER, Numbers, Printed, unit_size
+from geombal.mass.reports.words import NUMBER, Numbers, Printed, unit_size
 from geombal_solver.arrays import Array
 from geombal_solver.errors import InputError
 

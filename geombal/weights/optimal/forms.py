@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from geombal.design.sections.weights import HubSection
-from geombal.weights.optimal_sites import Site
+from geombal.weights.optimal.sites import Site
 from geombal_cad.part import MM
 from geombal_cad.spaces import holes
 from geombal_cad.spaces.collar import Collar

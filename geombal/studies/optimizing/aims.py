@@ -9,8 +9,8 @@ from geombal.design import Design
 from geombal.design.sections.goals import Goal, Goals, Limit, Term, shown
 from geombal.design.sections.studies import OptimizeSection
 from geombal.pipeline.analysis import load_map_of
-from geombal.studies.search import Score
-from geombal.studies.trials import Trial
+from geombal.studies.optimizing.search import Score
+from geombal.studies.optimizing.trials import Trial
 from geombal.weights import objective
 from geombal_solver.errors import InputError, suggest
 

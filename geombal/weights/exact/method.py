@@ -8,9 +8,9 @@ import numpy as np
 
 from geombal.design import Design
 from geombal.pipeline.proposal import Check, Machine, Proposal
-from geombal.weights.exact_choice import OTHER_WAYS, listed
-from geombal.weights.exact_layout import Layout
-from geombal.weights.exact_pieces import Piece
+from geombal.weights.exact.choice import OTHER_WAYS, listed
+from geombal.weights.exact.layout import Layout
+from geombal.weights.exact.pieces import Piece
 from geombal_solver.arrays import Array
 from geombal_solver.balancing.force import ForceBalance
 from geombal_solver.balancing.moment import ExactBalance, added_by
@@ -43,7 +43,7 @@ def propose(design: Design, machine: Machine) -> Proposal:
         if not design.file.cam:
             notes.append("The shaking force is balanced as the design stands. No weight is added.")
         return Proposal({}, details=_record(balance, machine, [], []), notes=tuple(notes))
-    from geombal.weights.exact_parts import build_weights
+    from geombal.weights.exact.parts import build_weights
 
     built = build_weights(design, balance, pieces, values)
     _require_fit(design, built.pieces, built.values)

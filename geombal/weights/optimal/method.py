@@ -6,8 +6,8 @@ from typing import Any
 from geombal.design import Design
 from geombal.design.sections.goals import shown
 from geombal.pipeline.proposal import Check, Machine, Proposal
-from geombal.weights.optimal_record import gap, optimum_record
-from geombal.weights.optimal_search import Search
+from geombal.weights.optimal.record import gap, optimum_record
+from geombal.weights.optimal.search import Search
 from geombal_solver.balancing.criteria import MASSES
 from geombal_solver.balancing.norms import noise_of
 from geombal_solver.inertia import Inertia
@@ -28,7 +28,7 @@ def plan(design: Design, load_map: LoadMap, inertias: Mapping[str, Inertia]) -> 
 
 def propose(design: Design, machine: Machine) -> Proposal:
     """The weights as parts, with the bound and how far they are from it."""
-    from geombal.weights.optimal_spacing import build_apart
+    from geombal.weights.optimal.spacing import build_apart
 
     search = Search(design, machine.load_map, machine.inertias)
     built = build_apart(search)

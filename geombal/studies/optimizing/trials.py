@@ -9,7 +9,7 @@ from geombal.design import Design
 from geombal.design.sections.goals import Goal
 from geombal.design.sections.studies import Bounds, OptimizeSection
 from geombal.studies.fitting import follow, planned_inertias
-from geombal.studies.motion_limits import Extent, extents_of
+from geombal.studies.optimizing.motion_limits import Extent, extents_of
 from geombal.studies.places import parameter_value
 from geombal_solver.arrays import Array
 from geombal_solver.errors import InputError

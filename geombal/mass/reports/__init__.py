@@ -1,0 +1,1 @@
+"""Mass reports, pasted from a CAD system."""

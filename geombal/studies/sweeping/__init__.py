@@ -1,0 +1,1 @@
+"""`sweep`: grids of parameters, and tolerance studies."""

@@ -1,0 +1,1 @@
+"""Weights for full force balance, with the least moment that it leaves."""

@@ -1,0 +1,1 @@
+"""The best weights that fit given spaces."""
