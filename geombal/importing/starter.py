@@ -20,6 +20,7 @@ from geombal_cad.part import MM
 from geombal_solver.arrays import Array
 from geombal_solver.inertia import Inertia
 from geombal_solver.kinematics import Motion
+from geombal_solver.loads import LoadMap
 from geombal_solver.mechanism import GROUND
 from geombal_solver.pose import Pose
 
@@ -27,53 +28,63 @@ _MOST_WEIGHTS, _INSTANTS = 4, 36
 
 
 class _Need(NamedTuple):
-    """The `unbalance` [kg·m], as x + iy in the `frame` of a body's pivot, that helps most."""
+    """An `unbalance` [kg·m] for `body`, as x + iy in the `frame` of its pivot, near `plane` [m]."""
 
+    body: str
     frame: Pose
     unbalance: complex
+    plane: float
 
 
 def starter_lines(
     linkage: Linkage, design: Design, motion: Motion, material: str | None
 ) -> Iterator[str]:
-    """The tables for the least shaking force, with a space for each body that is pivoted."""
+    """The tables for the least shaking force, or for the least couple if no weight helps that."""
     inertias = {
         name: _inertia(body, material) for name, body in linkage.bodies.items() if name != GROUND
     }
-    needs = _needs(design, motion, inertias)
+    scene, frames = _Scene(linkage, motion), _pivots(design, motion)
+    goal: str | list[str] = "shaking_force"
+    if not (needs := _against_force(linkage, frames, motion, inertias)):
+        goal = ["shaking_force", "shaking_moment"]
+        needs = _against_couple(scene, frames, motion, inertias)
     if not needs:
-        yield from comment("No weight on a pivoted body would lessen the shaking force.")
+        yield from comment(
+            "No weight on a pivoted body would lessen the shaking. Any force that is left needs "
+            "geared balance shafts, or the heavy weights on other links that geombal balance adds."
+        )
         return
-    scene, tables, cramped = _Scene(linkage, motion), list[str](), list[str]()
-    for body, need in needs.items():
-        room = scene.room(body, need)
-        heights = [need.frame.inverse().apply(np.array(p) / MM)[2] for p in _carried(linkage, body)]
-        if ring := room.best_ring(float(np.mean(heights))):
-            scene.reserve(body, need.frame, ring)
-            tables += _table(body, ring, room.clearance)
+    tables, cramped = list[str](), list[str]()
+    for name, need in needs.items():
+        room = scene.room(need)
+        if ring := room.best_ring(need.plane):
+            scene.reserve(need.body, need.frame, ring)
+            tables += _table(name, need.body, ring, room.clearance)
         else:
-            cramped += ["", *comment(f"No room was found for a weight on {body}.")]
+            cramped += ["", *comment(f"No room was found for a weight on {need.body}.")]
     if tables:
         yield from comment("A first plan for geombal balance: steel weights where there is room.")
-        yield from ["[balance]", 'minimize = "shaking_force"']
+        yield from ["[balance]", f"minimize = {value(goal)}"]
     yield from tables + cramped
 
 
-def _carried(linkage: Linkage, body: str) -> list[list[float]]:
-    """The joints through which the linkage pulls on a body [mm]; for a rotor, its bearings."""
+def _carried(linkage: Linkage, body: str, frame: Pose) -> float:
+    """The height [m] at which the linkage pulls on a body; for a rotor, that of its bearings."""
     points = linkage.points(body)
     moving = [point for name, point in points.items() if GROUND not in linkage.joints[name].bodies]
-    return moving or list(points.values())
+    return float(frame.inverse().apply(np.array(moving or [*points.values()]) / MM)[:, 2].mean())
 
 
-def _table(body: str, ring: Ring, clearance: float) -> Iterator[str]:
+def _table(name: str, body: str, ring: Ring, clearance: float) -> Iterator[str]:
     sizes = ring.inner, ring.outer, ring.high - ring.low, (ring.low + ring.high) / 2
     names = "inner", "outer", "thickness", "offset"
     inner, outer, thickness, offset, gap, bore = millimetres(
         np.array([*sizes, clearance, ring.bore or 0])
     )
     space = dict(zip(names, (round(inner, 2), outer, thickness, offset), strict=True))
-    yield from ["", f"[weights.{key(body)}]"]
+    yield from ["", f"[weights.{key(name)}]"]
+    if name != body:
+        yield f"body = {value(body)}"
     if ring.share < 1:
         yield from comment("This is all the room that was found, and the best weight needs more.")
     yield f"space = {value({'shape': 'ring', **space})}"
@@ -93,13 +104,25 @@ def _inertia(body: PlacedBody, material: str | None) -> Inertia:
     return whole.moved(body.pose.inverse()) + (body.numbers or Inertia())
 
 
-def _needs(design: Design, motion: Motion, inertias: Mapping[str, Inertia]) -> dict[str, _Need]:
-    """The unbalances of the pivoted bodies that leave the least RMS force, the drive's first."""
+def _pivots(design: Design, motion: Motion) -> dict[str, Pose]:
+    """The frame of each body's pivot on the ground, the drive's first."""
     mechanism = motion.mechanism
     joints = [mechanism.joints[mechanism.drive], *mechanism.joints.values()]
     pivoted = [b for j in joints if j.type == "revolute" and GROUND in j.bodies for b in j.bodies]
     bodies = [body for body in dict.fromkeys(pivoted) if body != GROUND][:_MOST_WEIGHTS]
-    frames = {body: seat_of(design, body, Weight.model_construct()).frame for body in bodies}
+    return {body: seat_of(design, body, Weight.model_construct()).frame for body in bodies}
+
+
+def _noise(motion: Motion, inertias: Mapping[str, Inertia]) -> float:
+    """The force [N], as a norm over the samples, that is lost in the noise of the solids."""
+    spread = max(np.sqrt(i.mass * np.trace(i.tensor)) for i in inertias.values())
+    return float(1e-5 * spread * motion.speed**2 * len(motion.angles) ** 0.5)
+
+
+def _against_force(
+    linkage: Linkage, frames: Mapping[str, Pose], motion: Motion, inertias: Mapping[str, Inertia]
+) -> dict[str, _Need]:
+    """The unbalances of the pivoted bodies that leave the least RMS force."""
     forces = [i.mass * motion.acceleration(b, i.center) for b, i in inertias.items() if i.mass]
     columns = [
         motion.acceleration(body, frame.apply(arm)).ravel()
@@ -110,14 +133,37 @@ def _needs(design: Design, motion: Motion, inertias: Mapping[str, Inertia]) -> d
         return {}
     best = np.linalg.lstsq(np.transpose(columns), -np.sum(forces, axis=0).ravel(), rcond=1e-6)[0]
     effects = (np.abs(best) * np.linalg.norm(columns, axis=1)).reshape(-1, 2).sum(axis=1)
-    # Below a hundred-thousandth of a body's own size, unbalance is lost in the noise of its solids.
-    spread = max(np.sqrt(i.mass * np.trace(i.tensor)) for i in inertias.values())
-    noise = 1e-5 * spread * motion.speed**2 * len(motion.angles) ** 0.5
-    least = max(noise, 1e-4 * max(np.linalg.norm(force) for force in forces))
+    least = max(_noise(motion, inertias), 1e-4 * max(np.linalg.norm(force) for force in forces))
     return {
-        body: _Need(frames[body], complex(x, y))
-        for body, (x, y), effect in zip(frames, best.reshape(-1, 2), effects, strict=True)
+        body: _Need(body, frame, complex(x, y), _carried(linkage, body, frame))
+        for (body, frame), (x, y), effect in zip(
+            frames.items(), best.reshape(-1, 2), effects, strict=True
+        )
         if effect > least
+    }
+
+
+def _against_couple(
+    scene: "_Scene", frames: Mapping[str, Pose], motion: Motion, inertias: Mapping[str, Inertia]
+) -> dict[str, _Need]:
+    """Opposite unbalances near the two ends of the first shaft, for the least RMS moment."""
+    body = next(iter(frames), None)
+    if body is None or not len(heights := scene.own(body, frames[body])[..., 2]):
+        return {}
+    frame, planes = frames[body], np.interp([0.2, 0.8], [0, 1], [heights.min(), heights.max()])
+    arm = (planes[1] - planes[0]) * motion.rotation(body) @ frame.axis
+    columns = [
+        np.cross(arm, motion.acceleration(body, frame.apply(way))).ravel() for way in np.eye(3)[:2]
+    ]
+    moment = LoadMap(motion).loads(inertias).series("shaking_moment").ravel()
+    best = np.linalg.lstsq(np.transpose(columns), moment, rcond=1e-6)[0]
+    noise = _noise(motion, inertias) * (planes[1] - planes[0])
+    # A pair that takes less than a tenth of the moment's size is not worth making.
+    if np.linalg.norm(best @ np.array(columns)) < max(noise, 0.1 * np.linalg.norm(moment)):
+        return {}
+    return {
+        f"{body}-{number}": _Need(body, frame, sign * complex(*best), float(plane))
+        for number, sign, plane in zip((1, 2), (-1, 1), planes, strict=True)
     }
 
 
@@ -134,10 +180,13 @@ class _Scene:
             for name, body in self._bodies.items()
         }
 
-    def room(self, name: str, need: _Need) -> Room:
+    def own(self, name: str, frame: Pose) -> Array:
+        """A body's triangles in a `frame` of that body, shape (triangles, 3, 3)."""
+        return frame.inverse().apply(np.concatenate([np.zeros((0, 3, 3)), *self._triangles[name]]))
+
+    def room(self, need: _Need) -> Room:
         """What surrounds the pivot of a body."""
-        body, into = self._bodies[name], need.frame.inverse()
-        own = into.apply(np.concatenate([np.zeros((0, 3, 3)), *self._triangles[name]]))
+        body, own = self._bodies[need.body], self.own(need.body, need.frame)
         corners = own[..., 0] + 1j * own[..., 1]
         is_behind = (corners / need.unbalance).real > 0.5 * np.abs(corners / need.unbalance)
         behind = own * np.stack([is_behind, is_behind, np.ones_like(is_behind)], axis=-1)
@@ -146,7 +195,7 @@ class _Scene:
         others = [
             Profile.of(seen.apply(self._swept(other, triangles)))
             for other, listed in self._triangles.items()
-            if other != name
+            if other != need.body
             for triangles in listed
         ]
         volume = abs(need.unbalance) / MATERIALS["steel"].density

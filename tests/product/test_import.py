@@ -232,3 +232,16 @@ def test_the_suggested_weights_fit_and_help(tmp_path, build, ground, hubs):
     assert found.text.count("hub = { bore = 16 }") == hubs
     assert result["after"]["shaking_force"]["rms"] < 0.45 * result["before"]["shaking_force"]["rms"]
     assert all(check["passed"] for check in result["checks"])
+
+
+def test_a_couple_alone_gets_a_weight_near_each_end(tmp_path):
+    model = Model()
+    walls = [box((-60, 60), (-60, 60), (z, z + 10)) for z in (-100, 90)]
+    frame = drilled(box((50, 60), (-60, 60), (-90, 90)).fuse(*walls), [(0, 0)], 8.02)
+    lumps = box((0, 30), (-5, 5), (20, 30)), box((-30, 0), (-5, 5), (-30, -20))
+    model.add("frame", "ground", frame)
+    model.add("crank", "crank", rod((0, 0), 8, -105, 105).fuse(*lumps))
+    result = geombal.balance(imported(model.save(tmp_path / "a.step", place(5))).design)
+    assert result.after.shaking_moment.rms < 1e-3 * result.before.shaking_moment.rms
+    assert result.after.shaking_force.rms < 0.01  # Each lump pulls with 3 N.
+    assert all(check["passed"] for check in result.to_dict()["checks"])
