@@ -113,11 +113,17 @@ def rod_end(layout: Layout, rod: Member, point: Array) -> tuple[RodEnd, list[str
     cosines = layout.work.seen_from(rod.body, holder.body, neck) @ way_along(rod, point)
     room = float(np.arccos(np.clip(cosines.max(), -1, 1))) - math.asin(share) - _SPARE
     end = RodEnd(ball * RUNNING, min(max(room, _LEAST_WRAP), _MOST_WRAP))
-    if room + _SPARE >= _LEAST_WRAP:
+    if room > math.pi / 2:
         return end, []
+    socket = f"The socket of {rod.name} at {layout.work.label(rod.body, point)}"
+    if room + _SPARE < _LEAST_WRAP:
+        return end, [
+            f"{socket} strikes the neck of its ball on {holder.name}. "
+            "Give that link an offset to the ball's other side."
+        ]
     return end, [
-        f"The socket of {rod.name} at {layout.work.label(rod.body, point)} strikes the neck of "
-        f"its ball on {holder.name}. Give that link an offset to the ball's other side."
+        f"{socket} can wrap only {math.degrees(max(room, _LEAST_WRAP)):.0f}° of its ball, so it "
+        "holds no pull. Build that joint as a fork on a swivel pin, and give its real mass."
     ]
 
 

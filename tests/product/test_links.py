@@ -184,7 +184,15 @@ def test_every_joint_is_a_pin_in_a_bore_or_a_ball_in_a_socket(machine):
     }
     for joint in machine.mechanism.joints.values():
         assert ("ball" if joint.type == "spherical" else "pin", frozenset(joint.bodies)) in found
-    assert not machine.notes
+    assert all("holds no pull" in note for note in machine.notes)
+
+
+def test_a_socket_that_ends_short_of_its_balls_equator_gets_a_note():
+    design = spatial()
+    details = named(design)["coupler"].details
+    assert details["B_socket_angle"] < PI / 2 < details["C_socket_angle"]
+    (note,) = design.notes
+    assert f"at B can wrap only {math.degrees(details['B_socket_angle']):.0f}°" in note
 
 
 def test_no_two_parts_overlap(machine):
