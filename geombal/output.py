@@ -15,6 +15,8 @@ from geombal_solver.errors import InputError
 
 #: Lists the files that geombal wrote in a folder, each with a digest of its content.
 MANIFEST = ".geombal-files.json"
+#: Results of long studies, which a later balance in their folder does not make stale.
+_LASTING = re.compile(r"sweep\.json|.*\.toml")
 _DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
 
 
@@ -54,7 +56,8 @@ def output_folder(
 
     A file in the way is replaced only if geombal wrote it and nobody has changed it since.
     `prune` also removes such files where this run has none of that name, so that the parts of an
-    earlier result are not taken for this one's. `inputs` are never replaced or removed.
+    earlier result are not taken for this one's; designs and sweeps stay. `inputs` are never
+    replaced or removed.
     """
     folder = Path(path)
     created: list[Path] = []
@@ -103,7 +106,7 @@ def _publish(
             f"{folder / blocked[0]}: this file {why}{others}, so nothing was written. "
             "Move it away, or choose another folder."
         )
-    stale = ours - set(new) if prune else set()
+    stale = {name for name in ours - set(new) if prune and not _LASTING.fullmatch(name)}
     kept = {n: d for n, d in known.items() if n not in stale and (folder / n).exists()}
     (staging / MANIFEST).write_text(json.dumps(kept | new, indent=1), encoding="utf-8")
     names = [*new, MANIFEST]
@@ -153,10 +156,12 @@ def _cannot_write(place: Path, error: OSError) -> InputError:
 
 
 def write_new(path: str | os.PathLike[str], text: str) -> Path:
-    """Write a UTF-8 file that is not there yet, whole or not at all."""
+    """Write a new UTF-8 file, whole or not at all. One that has this very text is left as it is."""
     file = Path(path)
     try:
         check_folder(file.parent)
+        if _digest(file) == hashlib.sha256(text.encode()).hexdigest():
+            return file
         if os.path.lexists(file):
             raise InputError(f"{file}: this file exists. Move it away, or choose another name.")
         file.parent.mkdir(parents=True, exist_ok=True)

@@ -3,6 +3,7 @@
 import codecs
 import os
 import re
+from difflib import get_close_matches
 from pathlib import Path
 from typing import NamedTuple
 
@@ -39,12 +40,18 @@ def existing_file(path: str | os.PathLike[str]) -> Path:
         if file.exists():
             what = "a folder" if file.is_dir() else "not an ordinary file"
             raise InputError(f"{file}: this is {what}. Name a file.")
-        beside = [other.name for other in file.parent.glob("*") if other.is_file()]
+        beside = [other.name for other in file.parent.glob("*") if _is_like(other, file)]
     except OSError as error:
         raise InputError(f"{file}: it cannot be read: {error.strerror}.") from None
     hint = suggest(file.name, beside)
     hint = hint if hint.startswith("Did") else "Check its name and folder."
     raise InputError(f"{file}: there is no such file. {hint}")
+
+
+def _is_like(other: Path, file: Path) -> bool:
+    """By their stems: a shared ending alone would make any two short names alike."""
+    alike = get_close_matches(file.stem.casefold(), [other.stem.casefold()])
+    return bool(alike) and other.is_file()
 
 
 def read_text(path: str | os.PathLike[str], limit: int = MAX_TEXT_BYTES) -> str:

@@ -1,5 +1,6 @@
 """The command line. Each command is the function `command` of its own module."""
 
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -62,6 +63,9 @@ def _start(
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status. An error is a sentence on standard error."""
+    for stream in ("stdout", "stderr"):
+        if getattr(sys, stream) is None:  # Started without it, as by pythonw.
+            setattr(sys, stream, io.StringIO())
     try:
         with naming_missing_libraries():
             app(arguments, prog_name="geombal")
@@ -73,7 +77,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if os.environ.get("GEOMBAL_DEBUG"):
             raise
         status, message = _explain(error)
-        sys.stdout.flush()
         tell(f"error: {message}")
         return status
     return 0

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from geombal.cli.terminal import print_table, printable
+from geombal.cli.terminal import print_table, printable, write
 from geombal.tables import Table
 from geombal_solver.errors import InputError
 
@@ -45,14 +45,16 @@ def load_design(path: Path, settings: list[str] | None, run_scripts: bool = Fals
         name, equals, value = (part.strip() for part in setting.partition("="))
         if not (name and equals and value):
             raise InputError(f"--set {setting}: write it as NAME=VALUE, such as --set crank=45.")
-        parameters[name] = value
+        # A value copied from a design file keeps its quotes in some shells.
+        quoted = len(value) > 2 and value[0] == value[-1] and value[0] in "\"'"
+        parameters[name] = value[1:-1] if quoted else value
     return Design.from_file(path, run_scripts=run_scripts, parameters=parameters)
 
 
 def show(result: Mapping[str, Any], tables: Iterable[Table], as_json: bool) -> None:
     """Print a result on standard output: as JSON, or as its tables."""
     if as_json:
-        print(json.dumps(result, indent=2), file=sys.stdout, flush=True)
+        write(json.dumps(result, indent=2) + "\n", sys.stdout)
     else:
         for table in tables:
             print_table(table)
@@ -65,12 +67,12 @@ def say_where(folder: Path) -> None:
 
 def say(message: str) -> None:
     """Print plain text on standard output. Not for use with `--json`."""
-    print(printable(message, sys.stdout), flush=True)
+    write(printable(message, sys.stdout) + "\n", sys.stdout)
 
 
 def tell(message: str) -> None:
     """Print plain text on standard error: progress, a warning or an error."""
-    print(printable(message, sys.stderr), file=sys.stderr, flush=True)
+    write(printable(message, sys.stderr) + "\n", sys.stderr)
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """`geombal new`."""
 
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -16,7 +17,7 @@ def command(
         str | None, typer.Argument(metavar="[EXAMPLE]", help="Leave it out to list them.")
     ] = None,
     file: Annotated[
-        Path | None, typer.Argument(metavar="[FILE]", help="By default, EXAMPLE.toml.")
+        str | None, typer.Argument(metavar="[FILE]", help="By default, EXAMPLE.toml.")
     ] = None,
     as_json: common.JsonOption = False,
 ) -> None:
@@ -27,7 +28,9 @@ def command(
         common.show({"format": 1, "examples": examples}, [table], as_json)
         return
     source = example_path(example)
-    target = file / source.name if file and file.is_dir() else file or Path(source.name)
+    target = Path(file or ".")
+    if target.is_dir() or str(file).endswith(("/", os.sep)):
+        target /= source.name
     write_new(target, source.read_text(encoding="utf-8"))
     common.show({"format": 1, "example": source.stem, "file": str(target)}, [], as_json)
     if not as_json:

@@ -56,7 +56,7 @@ def command(
 
     with progress_line() as show:
         plan = plan_of(design, samples, seed)
-        out = out or common.DEFAULT_OUT / safe_name(f"{design.name}-sweep-{plan.fingerprint[:8]}")
+        out = out or common.DEFAULT_OUT / f"{safe_name(design.name)}-sweep-{plan.fingerprint[:8]}"
         try:
             result = run_plan(
                 plan, out, workers, scheduler, lambda done, total: show(f"{done} of {total} cases")

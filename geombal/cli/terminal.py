@@ -1,13 +1,16 @@
 """Puts text on any console: nothing in it is markup, and no character stops the program."""
 
+import errno
 import os
 import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout, suppress
+from pathlib import Path
 from typing import TextIO
 
 from geombal.tables import Table
+from geombal_solver.errors import InputError
 
 _PLAIN = {
     "−": "-", "–": "-", "→": "->", "≤": "<=", "≥": ">=", "≈": "~", "·": "*", "×": "x", "²": "^2",
@@ -23,6 +26,21 @@ def printable(text: str, stream: TextIO) -> str:
     text = _CONTROLS.sub(lambda found: f"\\x{ord(found[0]):02x}", text)
     text = "".join(c if c.encode(encoding, "ignore") else _PLAIN.get(c, c) for c in text)
     return text.encode(encoding, "backslashreplace").decode(encoding)
+
+
+def write(text: str, stream: TextIO) -> None:
+    """Write at once. A reader that has left, as `head` does, changes neither work nor status."""
+    try:
+        stream.write(text)
+        stream.flush()
+    except OSError as error:
+        with Path(os.devnull).open("wb") as nowhere:  # Takes what is left in the buffer, too.
+            os.dup2(nowhere.fileno(), stream.fileno())
+        # Windows reports a closed pipe as EINVAL.
+        if stream is not sys.stderr and error.errno not in (errno.EPIPE, errno.EINVAL):
+            raise InputError(
+                f"standard output cannot be written: {error.strerror}. Send it to another place."
+            ) from None
 
 
 def print_table(table: Table) -> None:
@@ -46,7 +64,13 @@ def print_table(table: Table) -> None:
     for row in table.rows:
         grid.add_row(*map(text, row))
     console = Console(width=None if sys.stdout.isatty() else 120)
-    console.print(text(table.title, "bold"), grid, "", sep="\n")
+    parts = (text(table.title, "bold"), grid, "")
+    if console.is_terminal:
+        console.print(*parts, sep="\n")
+    else:
+        with console.capture() as captured:
+            console.print(*parts, sep="\n")
+        write(captured.get(), sys.stdout)
 
 
 @contextmanager

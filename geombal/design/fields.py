@@ -10,6 +10,7 @@ from collections.abc import Callable, Mapping
 from typing import Annotated, Any
 
 from pydantic import (
+    AfterValidator,
     BaseModel,
     BeforeValidator,
     ConfigDict,
@@ -27,6 +28,8 @@ from geombal_cad.materials import Material
 from geombal_solver.errors import InputError, suggest
 
 Vector = tuple[float, float, float]
+#: The least size of a part [m]. Far below it, the CAD kernel cannot build a solid.
+MIN_SIZE = 1e-5
 
 
 class KeyedError(InputError):
@@ -112,6 +115,17 @@ def _count(value: object, info: ValidationInfo) -> int:
     return round(number)
 
 
+def _as_written(value: object, info: ValidationInfo) -> object:
+    scope_of(info).quantity(value)
+    return value
+
+
+def _makeable(size: float) -> float:
+    if size < MIN_SIZE:
+        raise InputError(f"this must be {MIN_SIZE * 1e3:g} mm or more. Check it and its unit.")
+    return size
+
+
 def _direction(value: object, info: ValidationInfo) -> Vector:
     scope = scope_of(info)
     if isinstance(value, str) and (axis := value.strip().lower().lstrip("+")) in AXES:
@@ -145,7 +159,11 @@ AXES: dict[str, Vector] = {
 
 Number = Annotated[float, quantity(quantities.NUMBER)]
 Count = Annotated[int, BeforeValidator(_count, json_schema_input_type=int | str)]
+#: A number or an expression for a parameter, checked but kept as written.
+Setting = Annotated[float | str, BeforeValidator(_as_written)]
 Length = Annotated[float, quantity(quantities.LENGTH)]
+#: A thickness, diameter or the like of a solid that is to be built.
+Size = Annotated[Length, AfterValidator(_makeable)]
 Angle = Annotated[float, quantity(quantities.ANGLE)]
 Mass = Annotated[float, quantity(quantities.MASS)]
 Unbalance = Annotated[float, quantity(quantities.UNBALANCE)]

@@ -41,9 +41,12 @@ def _flatten(start: object) -> object:
     """TOML reads `coupler.C = ...` as a table within a table."""
     if not isinstance(start, Mapping):
         return start
-    flat = {key: value for key, value in start.items() if not isinstance(value, Mapping)}
-    for body in start.keys() - flat.keys():
-        flat |= {f"{body}.{point}": position for point, position in start[body].items()}
+    flat = {}
+    for key, value in start.items():
+        if value and isinstance(value, Mapping):
+            flat |= {f"{key}.{point}": position for point, position in value.items()}
+        else:
+            flat[key] = value
     return flat
 
 

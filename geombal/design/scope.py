@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from geombal.design.expressions import Quantity, evaluate
-from geombal.design.quantities import Kind, describe
+from geombal.design.quantities import LENGTH, Kind, describe
 from geombal.design.syntax import parse
 from geombal.design.units import Units
 from geombal_cad.materials import MATERIALS, Material, find_material
@@ -14,6 +14,10 @@ from geombal_solver.errors import InputError, suggest
 
 #: No real machine has a larger value in SI, and products of such values stay finite.
 MAX_VALUE = 1e15
+#: Nor a longer length [m]. Far beyond it, the CAD kernel's tolerance is lost in rounding.
+MAX_LENGTH = 1e4
+#: Anything smaller in SI is zero, so that a product of values that are not zero never is.
+MIN_VALUE = 1e-30
 
 
 @dataclass(frozen=True)
@@ -48,9 +52,10 @@ class Scope:
                 f"this is {describe(quantity.dimension)}, but it must be {kind.name}, "
                 f'such as "{kind.example}".'
             )
-        if math.fabs(result := quantity.value * size) > MAX_VALUE:
+        result = quantity.value * size
+        if math.fabs(result) > (MAX_LENGTH if kind == LENGTH else MAX_VALUE):
             raise InputError(f"this is too large for {kind.name}. Check it and its unit.")
-        return result
+        return result if math.fabs(result) >= MIN_VALUE else 0.0
 
     def material(self, name: object) -> Material:
         """The design's own material of this name, or else the one from the built-in table."""

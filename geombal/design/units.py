@@ -70,7 +70,9 @@ class Units:
 
     @cached_property
     def _labels(self) -> dict[str, str]:
-        torque = self.torque or (f"{self.force}·m" if self.force else "N·m")
+        imperial = parse_unit(self.length) in (parse_unit("in"), parse_unit("ft"))
+        arm = self.length if imperial else "m"
+        torque = self.torque or (f"{self.force}·{arm}" if self.force else "N·m")
         return {
             "number": "",
             "length": self.length,

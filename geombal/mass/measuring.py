@@ -14,7 +14,7 @@ from geombal.mass.contents import naming, open_file, open_shape
 from geombal.mass.options import chosen_material, positive
 from geombal.mass.properties import BodyProperties, MassProperties
 from geombal.mass.scripts import open_script
-from geombal.mass.weighing import Weighed, weigh, weighed_scale
+from geombal.mass.weighing import Weighed, even_density, weigh, weighed_scale
 from geombal_cad.materials import Material
 from geombal_cad.pieces import Contents, placed_box
 from geombal_cad.system_libraries import naming_missing_libraries
@@ -65,7 +65,7 @@ def mass_properties(
             uniform = False
             notes += ["it states its own mass, so the material was not used."] * (not unknown)
         if weighed_mass and uniform:
-            scale = weighed_mass / computed
+            scale = even_density(computed, weighed_mass)
             notes = [note for note in notes if "replaces its own density" not in note]
             notes.append(f"the weighed mass is spread evenly, which takes {scale:.5g} kg/m³.")
         elif weighed_mass:

@@ -74,6 +74,7 @@ def _links(text: str, stem: str) -> Iterator[Piece]:
             yield Piece(link.get("name", stem), partial(_inertial, inertial))
 
 
+@np.errstate(all="ignore")  # Figures that are not finite are refused once they are all read.
 def _inertial(inertial: ElementTree.Element) -> Matter:
     """URDF gives the tensor about the centre, in axes turned by roll, pitch and yaw."""
 
@@ -99,6 +100,7 @@ def _inertial(inertial: ElementTree.Element) -> Matter:
 
 
 def _bodies(text: str, stem: str) -> Iterator[Piece]:
+    @np.errstate(all="ignore")
     def matter(record: Any) -> Matter:
         center = np.array(record["center"], float).reshape(3)
         tensor = np.array(record["inertia"], float).reshape(3, 3)

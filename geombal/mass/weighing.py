@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from geombal.design.units import Units
 from geombal.mass.contents import naming
-from geombal_cad.materials import Material
+from geombal_cad.materials import HEAVIEST, LIGHTEST, Material
 from geombal_cad.pieces import Contents, Matter, Piece
 from geombal_solver.errors import InputError
 from geombal_solver.inertia import Inertia
@@ -70,3 +70,15 @@ def weighed_scale(computed: float, weighed: float, units: Units) -> float:
             f"{units.format(weighed, 'mass')} weighed. Check the units and the material."
         )
     return weighed / computed
+
+
+def even_density(volume: float, weighed: float) -> float:
+    """The density [kg/m³] of a `volume` [m³] that has been `weighed` [kg], if any has it."""
+    density = weighed / volume
+    # The part may have been weighed with its bolts and bearings, or printed hollow.
+    if not LIGHTEST / 2 < density < 2 * HEAVIEST:
+        raise InputError(
+            f"a mass of {weighed:.4g} kg in its {volume * 1e6:.4g} cm³ takes {density:.3g} kg/m³, "
+            'which no material has. Check its unit of length, and that of the mass, as in "412 g".'
+        )
+    return density

@@ -44,6 +44,16 @@ CASES = {
     ),
     "huge power": (edited("= 40", '= "9**9**9**9"'), "parameters.crank", "too large"),
     "code": (edited("= 40", "= \"open('x', 'w')\""), "parameters.crank", "Use numbers"),
+    "far start": (edited("C = [130, 90]", "C = [1e9, 90]"), "start.C", "too large"),
+    "empty start": (edited("C = [130, 90]", "C = {}"), "start.C", "[x, y]"),
+    "thin solid": (
+        edited("mass = 0.25", 'mass = 0.25\nsolids = [{ shape = "bar", thickness = 1e-9 }]'),
+        "solids[1].thickness",
+        "0.01 mm or more",
+    ),
+    "bound that is no number": (
+        FOUR_BAR + "[optimize.vary]\ncrank = { min = true, max = 50 }", "crank.min", "a number"
+    ),
     "short point": (edited("[12.5, 0]", "[12.5]"), "bodies.crank.center", "[x, y]"),
     "zero axis": (edited('"crank"] }', '"crank"], axis = [0, 0, 0] }'), "joints.A.axis", "zero"),
     "two axes": (

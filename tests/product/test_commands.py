@@ -114,6 +114,32 @@ def test_names_stay_text_on_a_narrow_encoding():
     assert "[bold]\\u66f2\\u67c4[/x] :smile: \\x1b[2J" in done.stdout.decode("cp1252")
 
 
+@pytest.mark.parametrize("words", [["new"], ["new", "--json"]])
+def test_a_reader_that_has_left_changes_no_status(words):
+    reader, writer = os.pipe()
+    os.close(reader)
+    with os.fdopen(writer, "wb") as pipe:
+        command = [sys.executable, "-m", "geombal", *words]
+        done = subprocess.run(command, stdout=pipe, stderr=subprocess.PIPE, check=False)
+    assert (done.returncode, done.stderr) == (0, b"")
+
+
+def test_a_command_runs_without_standard_streams(monkeypatch):
+    monkeypatch.setattr(sys, "stdout", None)
+    monkeypatch.setattr(sys, "stderr", None)
+    assert (main(["new"]), main(["new", "none"])) == (0, 2)
+
+
+def test_new_may_be_run_twice_into_a_new_folder(run):
+    assert [run("new", "rotor", "mine/")[0] for _ in range(2)] == [0, 0]
+    assert geombal.load("mine/rotor.toml").name == "rotor"
+
+
+def test_a_setting_may_keep_its_quotes(run):
+    result = json.loads(run("analyze", "a.toml", "--set", 'crank="1 in"', "--json")[1])
+    assert result["parameters"]["crank"] == approx(25.4)
+
+
 def test_missing_system_libraries_are_named():
     Path("fake/OCP").mkdir(parents=True)
     Path("fake/OCP/__init__.py").write_text(

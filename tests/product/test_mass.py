@@ -137,7 +137,16 @@ def test_each_body_reads_back_from_what_is_written(name, design, tmp_path, run):
     for body, inertia in design.inertias.items():
         found = geombal.mass_properties(tmp_path / name, part=body)
         assert found.parameters.vector == approx(inertia.vector, rel=1e-12, abs=1e-18)
+    assert "bodies" in run(design.path, "--out", tmp_path / name)
+    (tmp_path / name).write_text("mine")
     assert "this file exists" in run(design.path, "--out", tmp_path / name)[1]
+
+
+def test_a_weighed_mass_in_the_wrong_unit_is_refused():
+    cube = cq.Workplane().box(10, 10, 10)
+    assert geombal.mass_properties(cube, mass="8 g").mass == approx(0.008)
+    with pytest.raises(geombal.InputError, match=r"8e\+06 kg/m³, which no material has"):
+        geombal.mass_properties(cube, mass="8")
 
 
 def test_the_table_has_units_in_its_header_and_no_formula(design, tmp_path):

@@ -27,6 +27,12 @@ def test_a_second_run_replaces_its_own_files_and_prunes_only_those(tmp_path):
     assert contents(tmp_path) == {"a": "2", "c": "edited", "mine": "mine"}
 
 
+def test_pruning_spares_the_results_of_studies(tmp_path):
+    write(tmp_path, **dict.fromkeys(["a-optimized.toml", "sweep.json", "old.step"], "1"))
+    write(tmp_path, prune=True, a="2")
+    assert set(contents(tmp_path)) == {"a-optimized.toml", "sweep.json", "a"}
+
+
 @pytest.mark.parametrize(("name", "why"), [("b", "was changed"), ("c", "is not geombal's")])
 def test_nothing_is_written_if_a_users_file_is_in_the_way(tmp_path, name, why):
     write(tmp_path, a="1", b="1")

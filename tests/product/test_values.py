@@ -154,5 +154,6 @@ def test_results_are_shown_in_the_users_units():
     units = Units("in", "lb", force="lbf", torque="lbf·in")
     assert units.format(0.0254, "length") == "1.000 in"
     assert units.format(1.355818, "moment") == "12.00 lbf·in"
+    assert Units("in", force="lbf").format(1.355818, "moment") == "12.00 lbf·in"
     assert units.format(math.pi, "angle") == "180.0°"
     assert [format_number(x) for x in (-0.0, 14561.2, 1.234e-7)] == ["0", "14561", "1.23e-07"]

@@ -14,6 +14,7 @@ from geombal.design.fields import (
     MomentOfInertia,
     Number,
     Section,
+    Size,
     Stress,
 )
 from geombal_cad.materials import MATERIALS, Material
@@ -45,15 +46,13 @@ class CamSection(Section):
     center_distance: Length | None = Field(
         None, ge=0.01, le=10, description="From the crank's axis to the cam's."
     )
-    arm_length: Length | None = Field(
-        None, gt=0, description="From the crank's axis to the roller's."
-    )
+    arm_length: Size | None = Field(None, description="From the crank's axis to the roller's.")
     arm_angle: Angle | None = Field(
         None, description="The mean angle from the cam to the roller, about the crank's axis (+z)."
     )
-    roller_diameter: Length | None = Field(None, gt=0, description="The roller's diameter.")
-    roller_width: Length | None = Field(
-        None, gt=0, description="Its width in the groove. Default: 0.625 of its diameter."
+    roller_diameter: Size | None = Field(None, description="The roller's diameter.")
+    roller_width: Size | None = Field(
+        None, description="Its width in the groove. Default: 0.625 of its diameter."
     )
     running_clearance: Length | None = Field(
         None, ge=0, description="The groove's width less the roller's diameter."
@@ -90,8 +89,8 @@ class CamSection(Section):
     max_stress: Stress | None = Field(
         None, gt=0, description="The limit on the Hertz stress. Default for steel: 1255 MPa."
     )
-    max_radius: Length | None = Field(
-        None, gt=0, description="The limit on the circle that the unit sweeps about the crank."
+    max_radius: Size | None = Field(
+        None, description="The limit on the circle that the unit sweeps about the crank."
     )
 
     machining_error: Length = Field(

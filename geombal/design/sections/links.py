@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from geombal.design.fields import Direction, KeyedError, Length, MaterialName, Place, Section
+from geombal.design.fields import Direction, KeyedError, Length, MaterialName, Place, Section, Size
 from geombal_cad.part import Part
 from geombal_solver.errors import InputError
 
@@ -47,18 +47,18 @@ class LinkSolid(Section):
     offset: Length | None = Field(
         None, description="How far its middle plane lies along the axis from its first point."
     )
-    thickness: Length | None = Field(None, gt=0, description="Along the axis.")
-    width: Length | None = Field(None, gt=0, description="Across it; of a crank, at the pivot.")
-    bore: Length | None = Field(None, gt=0, description="The diameter of its holes and pins.")
+    thickness: Size | None = Field(None, description="Along the axis.")
+    width: Size | None = Field(None, description="Across it; of a crank, at the pivot.")
+    bore: Size | None = Field(None, description="The diameter of its holes and pins.")
     pins: tuple[Place, ...] | None = Field(
         None, description="The points at which it carries the pin. By default geombal chooses."
     )
-    diameter: Length | None = Field(None, gt=0, description="Of a shaft, or of a rod's shank.")
-    ball: Length | None = Field(None, gt=0, description="The diameter of a rod's balls.")
+    diameter: Size | None = Field(None, description="Of a shaft, or of a rod's shank.")
+    ball: Size | None = Field(None, description="The diameter of a rod's balls.")
     span: Annotated[tuple[Length, Length], BeforeValidator(_two_ends)] | None = Field(
         None, description="A shaft's two ends, along the axis from its point."
     )
-    margin: Length | None = Field(None, gt=0, description="A base's rim round what stands on it.")
+    margin: Size | None = Field(None, description="A base's rim round what stands on it.")
 
     @model_validator(mode="after")
     def _must_suit_the_shape(self) -> Self:

@@ -6,7 +6,16 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from geombal.design.fields import Angle, Count, KeyedError, Length, MaterialName, Section, one_of
+from geombal.design.fields import (
+    Angle,
+    Count,
+    KeyedError,
+    Length,
+    MaterialName,
+    Section,
+    Size,
+    one_of,
+)
 from geombal.design.sections.sources import FileSource
 from geombal.design.sections.weights import Weight
 from geombal_solver.errors import InputError, suggest
@@ -15,13 +24,13 @@ from geombal_solver.errors import InputError, suggest
 class Prism(Section):
     """A space of even thickness, whose x and y are taken from the weight's axis."""
 
-    thickness: Length = Field(gt=0, description="Along the axis.")
+    thickness: Size = Field(description="Along the axis.")
     offset: Length = Field(0.0, description="Where its middle is along the axis.")
 
 
 class _Round(Prism):
     inner: Length = Field(0.0, ge=0, description="The least radius.")
-    outer: Length = Field(gt=0, description="The greatest radius.")
+    outer: Size = Field(description="The greatest radius.")
 
     @model_validator(mode="after")
     def _has_width(self) -> Self:
@@ -119,8 +128,8 @@ class SpaceWeight(Weight):
         None, description="A solid of the body, by name, to drill or mill instead of adding."
     )
     plug: MaterialName | None = Field(None, description="What fills the holes.")
-    drill: Length | None = Field(
-        None, gt=0, description="The holes' diameter. Default: the best of the standard drills."
+    drill: Size | None = Field(
+        None, description="The holes' diameter. Default: the best of the standard drills."
     )
 
     @property

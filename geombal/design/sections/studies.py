@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from geombal.design.fields import Count, Number, Section
+from geombal.design.fields import Count, Number, Section, Setting
 from geombal.design.sections.goals import Limits, Terms
 from geombal.design.sections.motion_limits import MotionLimit
 from geombal.design.sections.tolerances import Tolerance
@@ -16,9 +16,9 @@ MAX_CASES = 1_000_000
 class Bounds(Section):
     """The values that a parameter may take, as the parameter is written."""
 
-    min: float | str = Field(description="The least value.")
-    max: float | str = Field(description="The greatest value.")
-    step: float | str | None = Field(
+    min: Setting = Field(description="The least value.")
+    max: Setting = Field(description="The greatest value.")
+    step: Setting | None = Field(
         None, description="Only min and whole steps above it: for counts and stock sizes."
     )
 
@@ -49,15 +49,15 @@ class OptimizeSection(Section):
 class Steps(Section):
     """Evenly spaced values of a parameter."""
 
-    min: float | str = Field(description="The first value.")
-    max: float | str = Field(description="The last value.")
+    min: Setting = Field(description="The first value.")
+    max: Setting = Field(description="The last value.")
     count: Count = Field(ge=2, le=MAX_CASES, description="The number of values.")
 
 
 class SweepSection(Section):
     """A grid of designs, and the scatter of the machines made to each."""
 
-    grid: dict[str, Annotated[list[float | str], Field(min_length=1)] | Steps] = Field(
+    grid: dict[str, Annotated[list[Setting], Field(min_length=1)] | Steps] = Field(
         default_factory=dict,
         description="For each parameter, its values or { min, max, count }. All are combined.",
     )

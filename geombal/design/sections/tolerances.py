@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, ValidationInfo
 
 from geombal.design import quantities
-from geombal.design.fields import Angle, Direction, Length, Section, one_of, scope_of
+from geombal.design.fields import Angle, Direction, Length, Section, Setting, one_of, scope_of
 from geombal_solver.errors import InputError, suggest
 
 
@@ -27,7 +27,7 @@ class ParameterTolerance(_Spread):
     """A parameter varies, with everything that is worked out from it."""
 
     parameter: str = Field(description="Its name.")
-    within: float | str = Field(description='± this, as the parameter is written, or "1%".')
+    within: Setting = Field(description='± this, as the parameter is written, or "1%".')
 
 
 class PointTolerance(_Spread):

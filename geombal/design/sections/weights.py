@@ -15,6 +15,7 @@ from geombal.design.fields import (
     MaterialName,
     Place,
     Section,
+    Size,
 )
 from geombal_cad.hubs import Fastening
 from geombal_solver.errors import InputError
@@ -23,12 +24,12 @@ from geombal_solver.errors import InputError
 class HubSection(Section):
     """The hub that holds a weight on its body's shaft. What is left out follows from the bore."""
 
-    bore: Length | None = Field(
-        None, gt=0, description="The shaft's diameter. Default: that of the body's own shaft."
+    bore: Size | None = Field(
+        None, description="The shaft's diameter. Default: that of the body's own shaft."
     )
-    diameter: Length | None = Field(None, gt=0, description="The hub's outside diameter.")
-    length: Length | None = Field(
-        None, gt=0, description="Along the shaft, centred on the weight. At least its thickness."
+    diameter: Size | None = Field(None, description="The hub's outside diameter.")
+    length: Size | None = Field(
+        None, description="Along the shaft, centred on the weight. At least its thickness."
     )
     fastening: Fastening | None = Field(
         None, description='"key" (with a set screw) from a 6 mm bore up, or "set-screw" on a flat.'
@@ -80,11 +81,9 @@ class ExactWeight(Weight):
         ]
         | None
     ) = Field(None, description="Where each plate's or the cylinder's middle is along the axis.")
-    thickness: Length | None = Field(None, gt=0, description="Of each plate.")
-    length: Length | None = Field(None, gt=0, description="Of the cylinder, along its axis.")
-    max_radius: Length | None = Field(
-        None, gt=0, description="How far from the axis the weight may reach."
-    )
+    thickness: Size | None = Field(None, description="Of each plate.")
+    length: Size | None = Field(None, description="Of the cylinder, along its axis.")
+    max_radius: Size | None = Field(None, description="How far from the axis the weight may reach.")
     min_face_angle: Angle = Field(
         math.radians(15), description="The least angle between the cylinder's faces and its axis."
     )
