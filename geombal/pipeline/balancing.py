@@ -45,7 +45,7 @@ class Balance(Displayed):
 
     @cached_property
     def _fit(self) -> dict[str, Any]:
-        check = clearance_check(self.machine, self.record["touching"])
+        check = clearance_check(self.machine, self.record["touching"], self.design.units)
         return {**check.details, "checks": [check.to_dict()]}
 
     def export(self, folder: str | os.PathLike[str]) -> Verification:

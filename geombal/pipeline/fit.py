@@ -3,10 +3,11 @@
 import math
 from collections.abc import Iterable, Sequence
 
+from geombal.design.units import Units
 from geombal.pipeline.proposal import Check, Machine
 
 
-def clearance_check(machine: Machine, touching: Iterable[Sequence[str]]) -> Check:
+def clearance_check(machine: Machine, touching: Iterable[Sequence[str]], units: Units) -> Check:
     """The least gap between a new part and any other. `touching` pairs may touch by design."""
     new = [part for part in machine.parts if part.is_new]
     gaps = []
@@ -39,7 +40,7 @@ def clearance_check(machine: Machine, touching: Iterable[Sequence[str]]) -> Chec
         )
     else:
         message = (
-            f"The least gap is {least.distance * 1000:.2f} mm, "
+            f"The least gap is {units.format(round(least.distance, 5), 'length', 3)}, "
             f"between {least.first} and {least.second} {where}."
         )
     return Check("clearance", not collisions, message, {"clearance": details})

@@ -57,7 +57,9 @@ def merged(first: Mapping[str, Any], second: Mapping[str, Any]) -> dict[str, Any
 
 def as_json(record: Mapping[str, Any]) -> str:
     """The record as text. A Python object in a design's data is written as its type's name."""
-    return json.dumps(record, indent=1, default=_plain) + "\n"
+    # JSON has no infinity, so what has no bound is null.
+    plain = json.loads(json.dumps(record, default=_plain), parse_constant=lambda _: None)
+    return json.dumps(plain, indent=1) + "\n"
 
 
 def _plain(value: object) -> object:

@@ -21,6 +21,8 @@ _SHAKING = {"shaking_force": "force", "shaking_moment": "moment", "drive_torque"
 _MEASURES = {"rms": "RMS", "peak": "peak"}
 #: A load below this share of the largest of its kind is rounding, and is shown as 0.
 _ROUNDING = 1e-8
+#: Likewise a joint's moment below its force on this arm [m], which the sharing rule leaves.
+_LEAST_ARM = 1e-5
 
 
 def result_tables(result: _Json, units: Units) -> list[Table]:
@@ -81,7 +83,9 @@ def _change(before: float | None, after: float | None) -> tuple[str, str]:
     share = after / before
     if abs(share - 1) < 5e-4:
         return "0%", ""
-    digits = 0 if share >= 10 else 3 if share < 1e-2 else 1
+    if share >= 10:
+        return f"{share:.0f} times", "worse"
+    digits = 3 if share < 1e-2 else 1
     return f"{100 * (share - 1):+.{digits}f}%", "worse" if share > 1 else ""
 
 
@@ -100,11 +104,16 @@ def _loads(result: _Json, units: Units) -> Table:
     return Table(f"Loads of {result['name']}", header, rows)
 
 
+def _reaction(joint: _Json, kind: str, measure: str) -> float:
+    least = _LEAST_ARM * joint["force"]["peak"]
+    return float(joint[kind][measure]) if joint[kind]["peak"] > least else 0.0
+
+
 def _bearings(result: _Json, units: Units) -> Table:
     figures = _Figures(units, result["loads"])
     columns = [(kind, measure) for kind in ("force", "moment") for measure in _MEASURES]
     rows = [
-        [name, *(figures.text(joint[kind][measure], kind) for kind, measure in columns)]
+        [name, *(figures.text(_reaction(joint, kind, m), kind) for kind, m in columns)]
         for name, joint in result["loads"]["joints"].items()
     ]
     header = [figures.label(f"{kind.capitalize()}, {_MEASURES[m]}", kind) for kind, m in columns]
@@ -143,7 +152,7 @@ def _bearing_comparison(result: _Json, units: Units) -> Table:
         for name in dict.fromkeys(name for loads in stages.values() for name in loads["joints"]):
             joints = [loads["joints"].get(name) for loads in stages.values()]
             for kind in ("force", "moment"):
-                peaks = [joint[kind]["peak"] if joint else None for joint in joints]
+                peaks = [_reaction(joint, kind, "peak") if joint else None for joint in joints]
                 if kind == "force" or any(figures.clean(peak or 0.0) for peak in peaks):
                     yield figures.compared(f"{name}, {kind}", kind, peaks)
 

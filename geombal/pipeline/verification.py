@@ -68,13 +68,15 @@ def verify(folder: str | os.PathLike[str]) -> Verification:
     if not file.is_file():
         raise InputError(f"{file}: there is no such file. Give the folder that balance wrote.")
     try:
-        record = json.loads(read_text(file))
+        record = json.loads(read_text(file), parse_constant=_refuse)
         if record["format"] != FORMAT:
             raise InputError(
                 f"{file}: format is {record['format']!r}, but this geombal reads format {FORMAT}. "
                 "Upgrade geombal."
             )
-        return verify_files(Design.from_dict(record["design"]), record, file.parent)
+        verification = verify_files(Design.from_dict(record["design"]), record, file.parent)
+        verification.tables()  # These read the keys that verifying only passes on.
+        return verification
     except InputError:
         raise
     except (ValueError, LookupError, TypeError, AttributeError) as error:
@@ -82,6 +84,10 @@ def verify(folder: str | os.PathLike[str]) -> Verification:
         raise InputError(
             f"{file}: this is not a result as geombal wrote it ({cause}). Run balance again."
         ) from error
+
+
+def _refuse(word: str) -> None:
+    raise ValueError(f"{word} is not a number")
 
 
 def verify_files(design: Design, record: Mapping[str, Any], folder: Path) -> Verification:
@@ -107,7 +113,7 @@ def verify_files(design: Design, record: Mapping[str, Any], folder: Path) -> Ver
         checks += machines.checks(design, whole)
     if "optimization" in record:
         checks += optimization_checks(design, machine, record)
-    checks.append(clearance_check(machine, record["touching"]))
+    checks.append(clearance_check(machine, record["touching"], design.units))
     for check in checks:
         record = merged(record, check.details)
     outcome = {

@@ -99,6 +99,7 @@ def test_an_edited_part_fails_and_is_never_overwritten(folder, edit, capsys):
         (lambda folder: (folder / "result.json").write_text('{"format": 1}'), "design"),
         (lambda folder: (folder / "result.json").write_text('{"format": 2}'), "Upgrade"),
         (lambda folder: (folder / "result.json").write_text("[1,"), "not a result"),
+        (lambda folder: (folder / "result.json").write_text('{"bound": NaN}'), "NaN"),
         (lambda folder: (folder / "result.json").unlink(), "no such file"),
     ],
 )

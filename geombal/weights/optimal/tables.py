@@ -24,7 +24,7 @@ def _label(entry: _Json, units: Units) -> str:
 
 
 def _number(value: float, entry: _Json, units: Units) -> str:
-    rounding = abs(value) < 1e-11 * abs(entry["before"])
+    rounding = abs(value) < 1e-8 * abs(entry["before"])
     return units.number(0.0 if rounding else value, unit_kind(entry["of"] or ""), 5)
 
 

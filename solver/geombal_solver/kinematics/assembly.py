@@ -92,7 +92,7 @@ def _rivals(layout: Layout, attempts: list[Attempt]) -> tuple[list[Array], list[
     """The different states that suit the hints equally well, and the bodies they differ in."""
     best = attempts[0]
     tied = np.array(
-        [a.state for a in attempts if a.gap < CLOSED and a.distance < best.distance + 1e-7]
+        [a.state for a in attempts if a.gap < CLOSED and a.distance <= best.distance + 1e-7]
     )
     spins = find_idle_spins(layout.mechanism, layout.poses(best.state), layout.size)
     compared = np.zeros(best.state.shape, bool)
