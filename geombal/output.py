@@ -5,7 +5,8 @@ import hashlib
 import json
 import os
 import re
-import tempfile
+import secrets
+import shutil
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -65,14 +66,17 @@ def output_folder(
         check_folder(folder)
         created = [place for place in (folder, *folder.parents) if not place.exists()]
         folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(
-            prefix=".geombal-", dir=folder, ignore_cleanup_errors=True
-        ) as scratch:
-            staging, backup = Path(scratch, "new"), Path(scratch, "old")
+        # Not tempfile's: on Windows, files moved out of its folders stay closed to other users.
+        scratch = folder / f".geombal-{secrets.token_hex(4)}"
+        scratch.mkdir()
+        try:
+            staging, backup = scratch / "new", scratch / "old"
             staging.mkdir()
             backup.mkdir()
             yield Output(folder, staging)
             _publish(staging, backup, folder, prune, inputs)
+        finally:
+            shutil.rmtree(scratch, ignore_errors=True)
     except OSError as error:
         raise _cannot_write(folder, error) from None
     finally:
@@ -162,6 +166,8 @@ def write_new(path: str | os.PathLike[str], text: str) -> Path:
         check_folder(file.parent)
         if _digest(file) == hashlib.sha256(text.encode()).hexdigest():
             return file
+        if file.is_dir():
+            raise InputError(f"{file}: this is a folder. Name a file.")
         if os.path.lexists(file):
             raise InputError(f"{file}: this file exists. Move it away, or choose another name.")
         file.parent.mkdir(parents=True, exist_ok=True)

@@ -45,8 +45,10 @@ def length_unit(unit: str) -> float:
 def open_file(path: str | os.PathLike[str], unit: str | None = None) -> Contents:
     """The pieces in a file. It is read once, however many bodies name it, until it changes."""
     file = existing_file(path)
-    with naming(file):
+    try:
         return _read(file.resolve(), file.suffix.lower(), unit, stamp(file))
+    except InputError as error:
+        raise InputError(f"{file}: {str(error).removeprefix(f'{file.resolve()}: ')}") from None
 
 
 def stamp(file: Path) -> tuple[int, ...]:

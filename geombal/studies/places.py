@@ -1,6 +1,7 @@
 """Finds the points and joints that a study names."""
 
 from geombal.design import Design
+from geombal.design.quantities import PLAIN
 from geombal_solver.arrays import Array
 from geombal_solver.errors import InputError, suggest
 from geombal_solver.mechanism import GROUND, Joint
@@ -32,7 +33,8 @@ def parameter_value(design: Design, name: str, written: float | str) -> float:
         hint = suggest(name, design.parameters)
         raise InputError(f"there is no parameter {name!r} in [parameters]. {hint}")
     own, given = design.scope.parameters[name], design.scope.quantity(written)
-    if not (given.bare or own.dimension == given.dimension or _may_be(design, name, written)):
+    alike = not own.bare and own.dimension == given.dimension
+    if not (given.bare or alike or _may_be(design, name, written)):
         raise InputError(
             f"{written!r} is not the same kind of quantity as {name}. "
             "Check its unit, or write a bare number."
@@ -45,8 +47,12 @@ def _may_be(design: Design, name: str, written: float | str) -> bool:
     own, given = design.scope.parameters[name], design.scope.quantity(written)
     if not own.bare:
         return False
+    scaled = f"({written}) * ({own.value / (given.value or 1)!r})"
     try:
-        design.with_parameters(**{name: f"({written}) * ({own.value / (given.value or 1)!r})"})
+        # A scaled percentage would count as a bare number, which suits a length too.
+        design.with_parameters(
+            **{name: f"{own.value * 100!r}%" if given.dimension == PLAIN else scaled}
+        )
     except InputError:
         return not given.value
     return True

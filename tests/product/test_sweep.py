@@ -285,6 +285,12 @@ def test_bad_input_is_named_and_leaves_no_file(section, message, tmp_path):
     assert not (tmp_path / "out").exists()
 
 
+def test_a_percentage_is_never_taken_for_a_length_or_a_small_percentile():
+    with pytest.raises(geombal.InputError, match="not the same kind of quantity as crank"):
+        geombal.sweep(linkage(grid={"crank": ["90%", "110%"]}))
+    assert linkage(percentiles=["95%", 50]).file.sweep.percentiles == (95, 50)
+
+
 def test_a_grid_of_which_nothing_closes_is_a_goal_error():
     with pytest.raises(GoalError, match="no case"):
         sweep(linkage(grid={"rocker": [5, 10]}))

@@ -73,6 +73,8 @@ class Drive(Section):
 class Gear(Section):
     """Turns the joint of this name in step with another: angle = phase + ratio × that one's."""
 
-    ratio: Number = Field(description="Its turns for each of the other's; negative for opposite.")
+    ratio: Number = Field(
+        ge=-1000, le=1000, description="Its turns for each of the other's; negative for opposite."
+    )
     phase: Angle = Field(0.0, description="Its angle when the other is at zero.")
     follows: str | None = Field(None, description="Another geared joint. By default, the drive.")

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from geombal.design.fields import Count, Number, Section, Setting
 from geombal.design.sections.goals import Limits, Terms
@@ -11,6 +11,14 @@ from geombal.design.sections.tolerances import Tolerance
 
 #: The most cases of one study, far above any real one.
 MAX_CASES = 1_000_000
+
+
+def _without_sign(value: object) -> object:
+    """The percentile "95%" is 95, where a share would be 0.95."""
+    return value.rstrip("% ") if isinstance(value, str) else value
+
+
+_Percentile = Annotated[Number, Field(ge=0, le=100), BeforeValidator(_without_sign)]
 
 
 class Bounds(Section):
@@ -68,7 +76,7 @@ class SweepSection(Section):
         200, ge=1, le=MAX_CASES, description="Random machines at each point of the grid."
     )
     seed: Count = Field(0, ge=0, description="The same seed gives the same machines.")
-    percentiles: tuple[Annotated[Number, Field(ge=0, le=100)], ...] = Field(
+    percentiles: tuple[_Percentile, ...] = Field(
         (5.0, 50.0, 95.0, 99.0), min_length=1, description="The percentiles to report."
     )
     report: tuple[str, ...] = Field(
