@@ -50,7 +50,7 @@ def starter_lines(
         needs = _against_couple(scene, frames, motion, inertias)
     if not needs:
         yield from comment(
-            "No weight on a pivoted body would lessen the shaking. Any force that is left needs "
+            "No weight on a pivoted body would help much. Any force that is left needs "
             "geared balance shafts, or the heavy weights on other links that geombal balance adds."
         )
         return
@@ -158,8 +158,8 @@ def _against_couple(
     moment = LoadMap(motion).loads(inertias).series("shaking_moment").ravel()
     best = np.linalg.lstsq(np.transpose(columns), moment, rcond=1e-6)[0]
     noise = _noise(motion, inertias) * (planes[1] - planes[0])
-    # A pair that takes less than a tenth of the moment's size is not worth making.
-    if np.linalg.norm(best @ np.array(columns)) < max(noise, 0.1 * np.linalg.norm(moment)):
+    # A share of 0.6 lowers the RMS moment by a fifth. Less is not worth two weights.
+    if np.linalg.norm(best @ np.array(columns)) < max(noise, 0.6 * np.linalg.norm(moment)):
         return {}
     return {
         f"{body}-{number}": _Need(body, frame, sign * complex(*best), float(plane))

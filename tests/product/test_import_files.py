@@ -159,7 +159,7 @@ def test_an_export_imports_back_from_its_note_and_from_its_solids(name):
     assert list(stated.linkage.joints) == list(design.mechanism.joints) and not stated.guesses
     path.write_text(re.sub(r"(?s)/\* geombal.*?\*/", "", path.read_text()))
     found = assert_imports_back(path, verified, ground="base")
-    assert "stated" not in found.text and 'minimize = "shaking_force"' not in found.text
+    assert "stated" not in found.text and "[weights" not in found.text
     for body, table in found.to_dict()["bodies"].items():
         assert {*table["parts"]} == {part.name for part in verified.parts if part.body == body}
     kinds = [
