@@ -99,6 +99,13 @@ def test_other_rings_and_limits_come_within_a_percent_and_clear(parameters):
     assert not result["clearance"]["collides"]
 
 
+def test_the_boss_of_a_large_slim_hub_leans_into_the_lobe():
+    balance = balanced(four_bar(), ring_inner=25, ring_outer=100)
+    [rocker] = [part.details for part in balance.parts if part.name == "rocker-weight"]
+    assert math.cos(rocker["keyway_angle"] - rocker["lobe_angle"]) > 0.3
+    assert balance.after.shaking_moment.rms < 1.015 * balance.to_dict()["bound"]
+
+
 def test_the_rotor_cancels_force_and_moment(tmp_path):
     _, before, loads = exported(example("rotor"), tmp_path, tilt=30)
     assert loads.shaking_force.rms < 1e-4 * before.shaking_force.rms

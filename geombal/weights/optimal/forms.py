@@ -99,18 +99,23 @@ def _hub_cost(site: Site, slope: Array) -> float:
     return float(np.maximum(point_parameters(points) @ slope, 0).mean() * site.hub_volume)
 
 
-def collar_of(site: Site, slim: bool, ideal: Array, pull: float) -> Collar | None:
-    """The hub of a site whose best parameters are `ideal`, and pull on it with `pull` [N]."""
+def collar_of(site: Site, slim: bool, ideal: Array, slope: Array, pull: float) -> Collar | None:
+    """The hub of a site whose best parameters are `ideal`, cost `slope` and pull `pull` [N]."""
     hub, table, modulus = site.hub, site.weight.hub, site.seat.material.modulus
     if not (hub and site.hub_span and isinstance(table, HubSection)):
         return None
     heading = math.atan2(ideal[2], ideal[1])
     if not (slim and modulus):
         return Collar.round(hub.opening_away_from(heading))
-    # Beside the lobe, the boss neither helps nor hinders, and its screw can be reached.
-    beside = math.radians(15 * round(math.degrees(heading) / 15) + 90)
     wall = pull / (2 * (site.hub_span[1] - site.hub_span[0]) * _STRAIN * modulus)
-    return Collar.slim(hub, hub.angle if "angle" in table.model_fields_set else beside, wall)
+    collar = Collar.slim(hub, hub.angle, wall)
+    if "angle" in table.model_fields_set:
+        return collar
+    # Where its top meets the lobe's edge, the boss costs least and its screw can still be reached.
+    angles = np.radians(15 * round(math.degrees(heading) / 15) + np.array([90, 75, 60, 45]))
+    tops = collar.hub.diameter / 2 * np.exp(1j * angles)
+    costs = point_parameters([(p.real, p.imag, sum(site.hub_span) / 2) for p in tops]) @ slope
+    return Collar.slim(hub, float(angles[np.abs(costs).argmin() if costs.min() < 0 else 0]), wall)
 
 
 def _is_upright(space: Space, ideal: Array) -> bool:

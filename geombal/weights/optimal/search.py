@@ -155,7 +155,8 @@ class Search:
                 whole.slot.basis @ best
             )
             pull = float(np.linalg.norm(forces, axis=1).max())
-            options[whole.site] = choice.step, collar_of(whole.site, choice.slim, best, pull)
+            collar = collar_of(whole.site, choice.slim, best, self.optimum.slopes[index], pull)
+            options[whole.site] = choice.step, collar
             if (index, choice.layers) not in self._layers:
                 self._layers[index, choice.layers] = layers_of(whole.site, choice.layers)
             layers += self._layers[index, choice.layers]

@@ -184,10 +184,15 @@ def _with_hub(design: Design, site: Site) -> Site:
     axis = shapely.Point(0, 0)
     near = [slab for slab in space.slabs if slab.area.distance(axis) < 0.95 * radius]
     if not near:
+        blocked = (
+            "Solids that pass there, or the body's own, may be in the way: move it along the axis "
+            "with offset. Otherwise bring"
+        )
         raise InputError(
             f"it does not reach its hub, which is {design.units.format(hub.diameter, 'length')} "
-            "across. Bring it nearer the axis, set a larger hub = { diameter = ... }, or set "
-            "hub = false for a weight that is welded or bonded on."
+            f"across. {'Bring' if site.weight.clearance is None else blocked} it nearer the axis, "
+            "set a larger hub = { diameter = ... }, or set hub = false for a weight that is welded "
+            "or bonded on."
         )
     low, high = near[0].low, near[-1].high
     longer = max((table.length or 0.0) - (high - low), 0.0) / 2
