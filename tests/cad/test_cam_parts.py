@@ -75,6 +75,18 @@ def lines(rows):
     return shapely.multilinestrings(np.stack([rows.real, rows.imag], axis=-1))
 
 
+@pytest.mark.parametrize("teeth", [18, 25, 120])
+def test_the_teeth_are_involutes_wherever_they_touch(teeth):
+    made, pressure = unit(teeth), math.radians(20)
+    flank = next(e for e in gears.fixed_gear(made).Edges() if e.geomType() == "BSPLINE")
+    points = np.array([complex(p.x, p.y) for p in flank.positions(np.linspace(0, 1, 40))])
+    base = 50 * math.cos(pressure)
+    rolls = np.sqrt(np.abs(points / base) ** 2 - 1)
+    unwound = np.abs(np.angle(points / points[rolls.argmin()]))
+    assert base * np.ptp(unwound - (rolls - np.arctan(rolls))) < 5e-4 * made.module
+    assert rolls.min() + rolls.max() < 2 * math.tan(pressure)
+
+
 @pytest.mark.parametrize("teeth", [18, 25, 44])
 def test_the_gears_roll_on_each_other_with_their_backlash_and_no_more(teeth):
     made = unit(teeth)

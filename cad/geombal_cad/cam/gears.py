@@ -46,18 +46,19 @@ def _outline(unit: Unit, first: float, z: float) -> list[cq.Edge]:
     root, tip = unit.distance / 2 - _DEDENDUM * unit.module, tip_radius(unit)
     # Half the tooth's angle at the base circle, from which the involute unwinds towards its middle.
     half = (math.pi - BACKLASH) / (2 * unit.teeth) + math.tan(TOOTH_ANGLE) - TOOTH_ANGLE
-    least, most = (math.sqrt((r / base) ** 2 - 1) for r in (max(base, root), tip))
+    # The involute starts just below the lowest point that the mate's tip touches. Its cusp on the
+    # base circle does no work, and would take most of a mesh's facets.
+    most = math.sqrt((tip / base) ** 2 - 1)
+    least = 2 * math.tan(TOOTH_ANGLE) - most - 0.2 * unit.module / base
     rolls = np.linspace(least, most, 7)
-    flank = base * (1 - 1j * rolls) * np.exp(1j * (rolls - half))
+    flank, lengths = base * (1 - 1j * rolls) * np.exp(1j * (rolls - half)), base * rolls**2 / 2
     foot, pitch = root * flank[0] / abs(flank[0]), cmath.rect(1, 2 * math.pi / unit.teeth)
     edges = []
     for tooth in range(unit.teeth):
         turn = cmath.rect(1, first) * pitch**tooth
         for points, low in ((flank * turn, foot * turn), (flank.conj() * turn, foot.conj() * turn)):
-            spline = make_interp_spline(rolls, np.column_stack([points.real, points.imag]), k=5)
-            edges.append(solids.spline_edge(spline, z))
-            if root < base:
-                edges.append(solids.line(low, points[0], z))
+            spline = make_interp_spline(lengths, np.column_stack([points.real, points.imag]), k=5)
+            edges += [solids.spline_edge(spline, z), solids.line(low, points[0], z)]
         edges.append(solids.arc(flank[-1] * turn, tip * turn, flank[-1].conj() * turn, z))
         edges.append(
             solids.arc(foot.conj() * turn, root * turn * pitch**0.5, foot * turn * pitch, z)
