@@ -28,8 +28,8 @@ from geombal_cad.materials import Material
 from geombal_solver.errors import InputError, suggest
 
 Vector = tuple[float, float, float]
-#: The least size of a part [m]. Far below it, the CAD kernel cannot build a solid.
-MIN_SIZE = 1e-5
+#: The sizes of a part [m]. Far below, the CAD kernel builds no solid; far above, meshes are huge.
+MIN_SIZE, MAX_SIZE = 1e-5, 100.0
 
 
 class KeyedError(InputError):
@@ -121,8 +121,10 @@ def _as_written(value: object, info: ValidationInfo) -> object:
 
 
 def _makeable(size: float) -> float:
-    if size < MIN_SIZE:
-        raise InputError(f"this must be {MIN_SIZE * 1e3:g} mm or more. Check it and its unit.")
+    if not MIN_SIZE <= size <= MAX_SIZE:
+        raise InputError(
+            f"this must be from {MIN_SIZE * 1e3:g} mm to {MAX_SIZE:g} m. Check it and its unit."
+        )
     return size
 
 

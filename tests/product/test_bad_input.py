@@ -49,7 +49,7 @@ CASES = {
     "thin solid": (
         edited("mass = 0.25", 'mass = 0.25\nsolids = [{ shape = "bar", thickness = 1e-9 }]'),
         "solids[1].thickness",
-        "0.01 mm or more",
+        "0.01 mm to 100 m",
     ),
     "bound that is no number": (
         FOUR_BAR + "[optimize.vary]\ncrank = { min = true, max = 50 }", "crank.min", "a number"
