@@ -37,6 +37,11 @@ class Seat:
     height: float
     pivot: str | None
 
+    @property
+    def part_name(self) -> str:
+        """The name of a force-balancing weight's part, where it has only one."""
+        return self.name if self.name != self.body else f"{self.name}-weight"
+
 
 def seat_of(design: "Design", name: str, weight: Weight) -> Seat:
     """The seat of `[weights.NAME]`, with what the table leaves out filled in."""

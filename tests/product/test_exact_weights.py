@@ -285,3 +285,13 @@ def test_a_bad_weight_is_refused_by_its_key(weight, words):
     with pytest.raises(InputError, match=words) as caught:
         balance(weighted(crank=weight, rocker={}))
     assert "weights.crank" in str(caught.value)
+
+
+def test_a_weight_on_a_rod_that_can_spin_stays_on_the_rods_line():
+    design = rggr_paper(weights={"crank": {"hub": False}, "coupler": {"hub": False}})
+    design["bodies"]["coupler"].update(material="steel", solids=[{"shape": "rod"}])
+    for key in ("mass", "center", "inertia"):
+        del design["bodies"]["coupler"][key]
+    weights = [part for part in weights_of(balance(design)).values() if part.body == "coupler"]
+    assert [part.name for part in weights] == ["coupler-weight"]
+    assert weights[0].inertia.center[1:] == approx([0, 0], abs=1e-6)

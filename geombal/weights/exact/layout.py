@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import compress
 
 import numpy as np
 
@@ -47,6 +46,7 @@ class Layout:
         else:
             tables = self._default_weights()
         self._tables = choice.well_seated(design, force, tables)
+        self._spinning = {body for spin in motion.assembly.spins for body in spin}
         attempts = (self._lay_out(cramped) for cramped in _CRAMPED)
         self.pieces = next(attempts)
         if not self._is_clear(self.pieces):
@@ -54,15 +54,28 @@ class Layout:
 
     def _is_clear(self, pieces: Sequence[Piece]) -> bool:
         """Whether the pieces that were placed here are still free, now that all have planes."""
-        chosen = [self._tables[piece.seat.name].planes is None for piece in pieces]
-        if len(self._tables) < 2 or not any(chosen):
-            return True
-        values = self._balance.estimate(pieces)
-        weights = [(p.seat, p.form(own)) for p, own in zip(pieces, values, strict=True)]
-        return not any(
-            self._room.clashes(*weight, [other for other in weights if other is not weight])
-            for weight in compress(weights, chosen)
-        )
+        return len(self._tables) < 2 or not self._clashing(pieces, self._balance.estimate(pieces))
+
+    def _clashing(self, pieces: Sequence[Piece], values: Sequence[Array]) -> list[Piece]:
+        weights = {p: (p.seat, p.form(own)) for p, own in zip(pieces, values, strict=True)}
+        return [
+            piece
+            for piece, weight in weights.items()
+            if self._tables[piece.seat.name].planes is None
+            and self._room.clashes(*weight, [w for w in weights.values() if w is not weight])
+        ]
+
+    def confined(self, pieces: Sequence[Piece], values: Sequence[Array]) -> list[Piece] | None:
+        """The pieces held to the reach that they were placed for, if `values` outgrow that."""
+        if not (clashing := self._clashing(pieces, values)):
+            return None
+        held = []
+        for piece, own in zip(pieces, self._balance.estimate(pieces), strict=True):
+            stock = piece.stock
+            reach = min(max(piece.form(own).lobe.reach, 1.5 * stock.hub_radius), stock.max_radius)
+            limited = replace(piece, stock=replace(stock, max_radius=reach or stock.max_radius))
+            held.append(limited if piece in clashing else piece)
+        return held
 
     def _default_weights(self) -> dict[str, ExactWeight]:
         """Weights on the bodies that the force needs, and on those where they lower the moment."""
@@ -155,8 +168,7 @@ class Layout:
         pieces = []
         for index, (plane, thickness) in enumerate(slabs, start=1):
             stock = self._stock(seat, table, plane, thickness)[0]
-            stem = seat.name if seat.name != seat.body else f"{seat.name}-weight"
-            name = f"{stem}-{index}" if len(slabs) > 1 else stem
+            name = f"{seat.part_name}-{index}" if len(slabs) > 1 else seat.part_name
             pieces.append(Piece(name, seat, stock, self._size * (stock.max_slope > SQUARE)))
         if len(pieces) == 2:
             first, second = (piece.stock for piece in pieces)
@@ -231,7 +243,10 @@ class Layout:
         return [(plane, sized.thickness, values)]
 
     def _is_pinned(self, seat: Seat) -> bool:
-        """Whether the weight must stay in its pivot's plane, because its body tilts."""
+        """Whether the weight must stay in its pivot's plane, because its body tilts or spins."""
+        # The loads average over an idle spin, which would hide a weight that hangs to one side.
+        if seat.body in self._spinning:
+            return True
         bodies = {table.body or name for name, table in self._tables.items()} - {seat.body}
         return not self._balance.force.can_shift(sorted(bodies), seat.body, seat.frame.axis)
 

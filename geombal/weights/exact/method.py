@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -30,14 +32,14 @@ def plan(design: Design, load_map: LoadMap, inertias: Mapping[str, Inertia]) -> 
     """The inertia to add to each body, without building any solid."""
     balance = ExactBalance(load_map, inertias)
     layout = Layout(design, balance, load_map.motion)
-    return _by_body(added_by(*_sized(design, balance, layout.pieces)))
+    return _by_body(added_by(*_placed(design, balance, layout)))
 
 
 def propose(design: Design, machine: Machine) -> Proposal:
     """The weights as parts, with their keys and screws."""
     balance = ExactBalance(machine.load_map, machine.inertias)
     layout = Layout(design, balance, machine.load_map.motion)
-    pieces, values = _sized(design, balance, layout.pieces)
+    pieces, values = _placed(design, balance, layout)
     notes = layout.choices(pieces)
     if not pieces:
         if not design.file.cam:
@@ -78,6 +80,18 @@ def checks(
     return [Check("force_balance", left <= allowed, message)]
 
 
+def _placed(
+    design: Design, balance: ExactBalance, layout: Layout
+) -> tuple[list[Piece], list[Array]]:
+    """As `_sized`, but a piece does not grow into a neighbour for the sake of a lower moment."""
+    sized = _sized(design, balance, layout.pieces)
+    if held := layout.confined(*sized):
+        with suppress(GoalError):
+            if layout.confined(*(smaller := _sized(design, balance, held))) is None:
+                return smaller
+    return sized
+
+
 def _sized(
     design: Design, balance: ExactBalance, pieces: list[Piece]
 ) -> tuple[list[Piece], list[Array]]:
@@ -99,7 +113,12 @@ def _sized(
     values = balance.solve(pieces)
     needed = [piece for piece, value in zip(pieces, values, strict=True) if matters(piece, value)]
     if len(needed) < len(pieces) and is_balanced(needed, fewer := balance.solve(needed)):
-        pieces, values = needed, fewer
+        seats = [piece.seat.name for piece in needed]
+        pieces = [
+            replace(piece, name=piece.seat.part_name) if seats.count(seat) == 1 else piece
+            for piece, seat in zip(needed, seats, strict=True)
+        ]
+        values = fewer
     if not is_balanced(pieces, values):
         raise GoalError(_misplaced(force, pieces))
     _require_fit(design, pieces, values)
