@@ -107,6 +107,11 @@ def test_a_limit_that_cannot_be_met_exits_with_3_and_writes_nothing(tmp_path, ca
     assert not (tmp_path / "out").exists()
 
 
+def test_a_radius_too_small_for_any_unit_is_refused_with_one_that_would_do():
+    with pytest.raises(geombal.GoalError, match="can be met with max_radius"):
+        balanced(six_bar(max_radius=1))
+
+
 def test_a_spatial_linkage_is_refused():
     data = tomllib.loads(example_path("rggr-paper").read_text("utf-8"))
     with pytest.raises(geombal.InputError, match="not planar"):

@@ -120,6 +120,8 @@ def _distances(brief: Brief) -> Iterator[float]:
         1.4 * brief.arm if brief.arm else natural, 0.55 * given[0] / GEAR_BORE, 4 * given[1]
     )
     room = brief.limits.radius or np.inf
+    # Where no unit fits, the smallest that can be laid out shows by how much it fails.
+    room = max(room, SMALLEST_DISTANCE)
     start = min(start, room / 1.95)
     yield from (
         distance
