@@ -74,6 +74,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return 130
     except Exception as error:
+        if isinstance(error.__cause__, KeyboardInterrupt):  # While OpenCascade was loading.
+            return 130
         if os.environ.get("GEOMBAL_DEBUG"):
             raise
         status, message = _explain(error)

@@ -41,7 +41,7 @@ def _flatten(start: object) -> object:
     """TOML reads `coupler.C = ...` as a table within a table."""
     if not isinstance(start, Mapping):
         return start
-    flat = {}
+    flat: dict[str, object] = {}
     for key, value in start.items():
         if value and isinstance(value, Mapping):
             flat |= {f"{key}.{point}": position for point, position in value.items()}
