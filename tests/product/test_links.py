@@ -229,7 +229,7 @@ def test_default_sizes_grow_with_the_mechanism():
     [
         ([{"shape": "bars"}], "Did you mean 'bar'"),
         ([{"shape": "bar", "diameter": 3}], "a bar has no such key"),
-        ([{"shape": "bar", "thickness": 0}], "more than 0"),
+        ([{"shape": "bar", "thickness": 0}], "0.01 mm to 100 m"),
         ([{"shape": "bar", "points": ["O", "tp"]}], "Did you mean 'tip'"),
         ([{"shape": "bar", "points": ["O", (0, 0, 9)]}], "in one place"),
         ([{"shape": "bar", "pins": [(5, 5)]}], "not one of this link's points"),
