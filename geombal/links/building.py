@@ -10,6 +10,7 @@ from geombal.links.layout import Layout
 from geombal.links.linkwork import on_line, parallel, same
 from geombal.links.members import Member
 from geombal_cad import links
+from geombal_cad.hubs import Hub
 from geombal_cad.shapes import moved
 from geombal_solver.arrays import Array
 from geombal_solver.errors import InputError
@@ -151,7 +152,16 @@ def _shaft(layout: Layout, shaft: Member) -> _Built:
     sizes = {"diameter": diameter, "length": high - low} | (
         {"bore": solid.bore} if solid.bore else {}
     )
-    return moved(links.shaft(diameter, (low, high), solid.bore), shaft.frame), sizes
+    shape = links.shaft(diameter, (low, high), solid.bore)
+    for start, end in map(sorted, solid.keyseats):
+        hub = Hub.for_shaft(diameter, fastening="key")
+        if not (low <= start and end <= high and end - start >= hub.least_length):
+            raise InputError(
+                f"each of keyseats must lie on the shaft, from {show(low)} to {show(high)}, and "
+                f"be at least {show(hub.least_length)} long."
+            )
+        shape = shape.cut(hub.keyseat((start, end))).Solids()[0]
+    return moved(shape, shaft.frame), sizes
 
 
 def _bearing(layout: Layout, bearing: Member) -> _Built:

@@ -20,17 +20,19 @@ class Shafts:
 
     def fasten(self, name: str, seat: Seat, hub: Hub, span: Span) -> tuple[list[Part], Inertia]:
         """The key and screw of the part `name`, and their inertia less that cut from the shaft."""
-        change, shaft = Inertia(), self._under(name, seat, hub, span)
+        change, shaft, seated = Inertia(), self._under(name, seat, hub, span), False
         if shaft and hub.key:
             cut = shaft.shape.cut(moved(hub.keyseat(span), seat.frame)).Solids()
-            if len(cut) == 1 and cut[0].isValid():
+            if seated := len(cut) == 1 and cut[0].isValid():
                 keyseats = [*shaft.details.get("keyseats_for", ()), name]
                 details = {**shaft.details, "keyseats_for": keyseats}
-                self.machined[shaft.name] = seated = replace(shaft, shape=cut[0], details=details)
-                change = seated.inertia - shaft.inertia
+                copy = replace(shaft, shape=cut[0], details=details)
+                # A shaft that already has the seat stays as it is.
+                if copy.inertia.mass < (1 - 1e-8) * shaft.inertia.mass:
+                    self.machined[shaft.name], change = copy, copy.inertia - shaft.inertia
         parts = [
             replace(part, details={"weight": seat.name, **part.details})
-            for part in hub.fasteners(name, seat.body, span, seat.frame, seated=change.mass < 0)
+            for part in hub.fasteners(name, seat.body, span, seat.frame, seated)
         ]
         return parts, sum((part.inertia for part in parts), start=change)
 

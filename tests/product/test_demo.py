@@ -52,6 +52,19 @@ def test_every_part_is_one_valid_solid_with_a_watertight_stl(written):
         assert solid.isValid() and trimesh.load(written[1] / part["stl"]).is_watertight
 
 
+def test_the_exported_links_alone_give_the_loads_before(written):
+    result, inertias = written[0], {}
+    for part in result.parts:
+        if part.role == "link" and part.body != "ground":
+            inertias[part.body] = inertias.get(part.body, geombal.Inertia()) + part.inertia
+    loads, before = (
+        geombal.analyze(result.design).load_map.loads(inertias),
+        result.to_dict()["before"],
+    )
+    assert loads.shaking_force.rms == pytest.approx(before["shaking_force"]["rms"], rel=1e-6)
+    assert {part.details["modelled"] for part in result.parts if "key" in part.name} == {"whole"}
+
+
 def test_nothing_collides(written):
     result = written[0]
     assert not result.to_dict()["clearance"]["collides"]

@@ -19,7 +19,7 @@ KEYS: dict[LinkShape, tuple[str, ...]] = {
     "crank": _PLATE,
     "ternary": _PLATE,
     "rod": ("points", "diameter", "ball"),
-    "shaft": ("at", "axis", "span", "diameter", "bore"),
+    "shaft": ("at", "axis", "span", "diameter", "bore", "keyseats"),
     "bearing": ("at", "axis", "offset", "thickness", "width", "bore"),
     "base": ("axis", "offset", "thickness", "margin"),
 }
@@ -29,6 +29,9 @@ def _two_ends(value: object) -> object:
     if not isinstance(value, list | tuple) or len(value) != 2:
         raise InputError("this must be [from, to], measured along the axis.")
     return value
+
+
+_Span = Annotated[tuple[Length, Length], BeforeValidator(_two_ends)]
 
 
 class LinkSolid(Section):
@@ -55,8 +58,11 @@ class LinkSolid(Section):
     )
     diameter: Size | None = Field(None, description="Of a shaft, or of a rod's shank.")
     ball: Size | None = Field(None, description="The diameter of a rod's balls.")
-    span: Annotated[tuple[Length, Length], BeforeValidator(_two_ends)] | None = Field(
+    span: _Span | None = Field(
         None, description="A shaft's two ends, along the axis from its point."
+    )
+    keyseats: tuple[_Span, ...] = Field(
+        (), max_length=50, description="The spans of the keyed hubs that a shaft has seats for."
     )
     margin: Size | None = Field(None, description="A base's rim round what stands on it.")
 
