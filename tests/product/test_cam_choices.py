@@ -107,6 +107,11 @@ def test_a_limit_that_cannot_be_met_exits_with_3_and_writes_nothing(tmp_path, ca
     assert not (tmp_path / "out").exists()
 
 
+def test_an_arm_shorter_than_its_roller_is_refused():
+    with pytest.raises(geombal.GoalError, match="can be met with arm_length"):
+        balanced(six_bar(arm_length=0.01))
+
+
 def test_a_radius_too_small_for_any_unit_is_refused_with_one_that_would_do():
     with pytest.raises(geombal.GoalError, match="can be met with max_radius"):
         balanced(six_bar(max_radius=1))

@@ -42,7 +42,8 @@ class Flywheel:
             (self.rim, self.radius, self.height),
         ]
         roller = unit.roller**2 * (unit.roller**2 / 2 + unit.arm**2)
-        total = sum((outer**4 - inner**4) / 2 * height for inner, outer, height in rings)
+        # In a layout that cannot be built, a ring may end inside its own bore.
+        total = sum(max(outer**4 - inner**4, 0.0) / 2 * height for inner, outer, height in rings)
         return density * math.pi * (total + 2 * roller * (unit.web[0] - unit.contact[0])) / MM**5
 
     def solid(self, roller: complex) -> cq.Solid:

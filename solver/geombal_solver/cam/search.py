@@ -167,7 +167,7 @@ class _Search:
         self.bounds = [
             _fixed(brief.arm and brief.arm / distance, 0.15, 1.5),
             _fixed(brief.phase and abs(brief.phase), 0.05, 1.5),
-            _fixed(brief.roller and brief.roller / distance, smallest, 0.3),
+            _fixed(brief.roller and brief.roller / distance, smallest, max(smallest, 0.3)),
         ]
 
     def solve(self) -> Choice:
