@@ -9,6 +9,7 @@ from geombal.design import Design
 from geombal.report.charts import COLORS, escape, numbers
 from geombal_cad.part import MM, Part
 from geombal_solver.arrays import Array
+from geombal_solver.kinematics import Motion
 from geombal_solver.loads import Loads
 from geombal_solver.mechanism import GROUND
 
@@ -41,7 +42,7 @@ def scene_data(
     )
     low, high = corners.min(axis=0), corners.max(axis=0)
     size = float(np.max(high - low)) or scale * 0.1
-    origin, arrows = _arrows(stages, angles, 0.4 * size, scale)
+    origin, arrows = _on_shaft(motion, low, high, scale), _arrows(stages, angles, 0.4 * size)
     tips = np.vstack([origin, *(origin + arrow for arrow in arrows.values())])
     low, high = np.minimum(low, tips.min(axis=0)), np.maximum(high, tips.max(axis=0))
     number = {body: k for k, body in enumerate(placed)}
@@ -113,13 +114,18 @@ def _swept(points: Array, rotations: Array, origins: Array, scale: float) -> Arr
     return np.array([moved.min(axis=(0, 1)), moved.max(axis=(0, 1))])
 
 
-def _arrows(
-    stages: Mapping[str, Loads], angles: Array, longest: float, scale: float
-) -> tuple[Array, dict[str, Array]]:
-    """Where the arrows start, and each stage's shaking force (angles, 3), all to one scale."""
-    motion = next(iter(stages.values())).motion
+def _on_shaft(motion: Motion, low: Array, high: Array, scale: float) -> Array:
+    """Where the drive's axis leaves the box from `low` to `high`, clear of every solid."""
     drive = motion.mechanism.joints[motion.mechanism.drive]
-    origin = motion.position(drive.bodies[0], drive.frames[0].position)[0] * scale
+    frame = motion.poses(0.0)[drive.bodies[0]] @ drive.frames[0]
+    k = np.abs(frame.axis).argmax()
+    start = frame.position * scale
+    return np.asarray(start + frame.axis * (high[k] - start[k]) / frame.axis[k])
+
+
+def _arrows(stages: Mapping[str, Loads], angles: Array, longest: float) -> dict[str, Array]:
+    """Each stage's shaking force (angles, 3), all to one scale."""
+    motion = next(iter(stages.values())).motion
     # A force that is only rounding error must not be drawn at full length.
     peak = max(
         max(
@@ -133,4 +139,4 @@ def _arrows(
         columns, period = loads.series("shaking_force").T, loads.motion.period
         force = [np.interp(angles, loads.motion.angles, c, period=period) for c in columns]
         arrows[stage] = np.transpose(force) * longest / (peak or 1.0)
-    return origin, arrows
+    return arrows
