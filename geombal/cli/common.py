@@ -5,7 +5,8 @@ A command raises `InputError` or `GoalError`; `geombal.cli.main` prints it and s
 
 import json
 import sys
-from collections.abc import Iterable, Iterator, Mapping
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -34,6 +35,7 @@ OutOption = Annotated[
     Path, typer.Option("--out", metavar="DIR", help="The folder for the files that are written.")
 ]
 DEFAULT_OUT = Path("exports")
+_SECONDS_A_LINE = 2.0
 
 
 def load_design(path: Path, settings: list[str] | None, run_scripts: bool = False) -> "Design":
@@ -76,17 +78,27 @@ def tell(message: str) -> None:
 
 
 @contextmanager
-def working(message: str) -> Iterator[None]:
-    """Show a spinner, on a terminal, and keep stray output of libraries off standard output."""
+def working(message: str) -> Iterator[Callable[[str], None]]:
+    """Show a spinner, on a terminal, and keep stray output of libraries off standard output.
+
+    Gives a function that shows progress: in place on a terminal, and now and then in a log.
+    """
     from rich.console import Console
     from rich.text import Text
 
     from geombal.cli.terminal import diverted_output
 
-    console = Console(stderr=True)
+    console, last = Console(stderr=True), -float("inf")
+
+    def log(text: str) -> None:
+        nonlocal last
+        if time.monotonic() - last > _SECONDS_A_LINE:
+            last = time.monotonic()
+            tell(text)
+
     with diverted_output():
         if console.is_terminal:
-            with console.status(Text(message), spinner="line"):
-                yield
+            with console.status(Text(message), spinner="line") as status:
+                yield lambda text: status.update(Text(text))
         else:
-            yield
+            yield log

@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from geombal.cli import common
-from geombal.cli.progress import progress_line
 
 if TYPE_CHECKING:
     from geombal.studies.optimizing.run import Status
@@ -48,7 +47,7 @@ def command(
     from geombal.studies.optimizing.optimization import optimize
 
     check_folder(out)
-    with progress_line() as show:
+    with common.working("Starting") as show:
         result = optimize(design, trials=trials, seed=seed, progress=lambda now: show(_line(now)))
     if result.interrupted:
         common.tell("Stopped. Writing the best design so far; Ctrl-C again drops it.")

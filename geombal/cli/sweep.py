@@ -6,7 +6,6 @@ from typing import Annotated
 import typer
 
 from geombal.cli import common
-from geombal.cli.progress import progress_line
 
 
 def command(
@@ -54,7 +53,7 @@ def command(
     from geombal.studies.sweeping.plan import plan_of
     from geombal.studies.sweeping.sweep import run_plan
 
-    with progress_line() as show:
+    with common.working("Starting") as show:
         plan = plan_of(design, samples, seed)
         out = out or common.DEFAULT_OUT / f"{safe_name(design.name)}-sweep-{plan.fingerprint[:8]}"
         try:

@@ -142,10 +142,8 @@ def _part_record(part: Part) -> dict[str, Any]:
 
 def _bodies_record(design: Design) -> dict[str, Any]:
     """Each body as it came, and the share of that which no part's file accounts for."""
+    whole, bare = design.inertias, design.bare_inertias
     return {
-        body: {
-            "unbalanced": inertia_record(design.inertias[body]),
-            "numbers": inertia_record(design.bare_inertias[body]),
-        }
+        body: {"unbalanced": inertia_record(whole[body]), "numbers": inertia_record(bare[body])}
         for body in design.mechanism.bodies
     }

@@ -71,8 +71,8 @@ def _trade_off(result: _Json, units: Units) -> list[Chart]:
         for key in ("limit", "objective", "added_mass")
     )
     marks = [
-        points(name, [other[stage] * across], [objective[stage] * up])
-        for name, stage in [("before", "before"), ("after", "after")]
+        points(stage, [other[stage] * across], [objective[stage] * up])
+        for stage in ("before", "after")
     ]
     best = line("the best possible", limits * across, least * up, color="#1f6fb2")
     mass = line("added mass", limits * across, masses * units.from_si(1.0, "mass"))

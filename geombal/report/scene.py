@@ -9,6 +9,7 @@ from geombal.design import Design
 from geombal.report.charts import COLORS, escape, numbers
 from geombal_cad.part import MM, Part
 from geombal_solver.arrays import Array
+from geombal_solver.inertia import Inertia
 from geombal_solver.kinematics import Motion
 from geombal_solver.loads import Loads
 from geombal_solver.mechanism import GROUND
@@ -35,8 +36,9 @@ def scene_data(
     angles = np.linspace(0.0, motion.period, count + 1, dtype=np.float64)
     placed = motion.placements(angles)
     shapes = [_solid(part, mesh, scale) for part, mesh in zip(parts, meshes, strict=True)]
-    solid = {part.body for part in parts if part.role == "link" or part.body not in design.inertias}
-    shapes += [_skeleton(design, body, scale) for body in placed if body not in solid]
+    inertias = design.inertias
+    solid = {part.body for part in parts if part.role == "link" or part.body not in inertias}
+    shapes += [_skeleton(design, inertias, body, scale) for body in placed if body not in solid]
     corners = np.vstack(
         [_swept(shape["points"], *placed[shape["body"]], scale) for shape in shapes]
     )
@@ -84,7 +86,9 @@ def _solid(part: Part, mesh: "trimesh.Trimesh", scale: float) -> dict[str, Any]:
     }
 
 
-def _skeleton(design: Design, body: str, scale: float) -> dict[str, Any]:
+def _skeleton(
+    design: Design, inertias: Mapping[str, Inertia], body: str, scale: float
+) -> dict[str, Any]:
     """A line through the body's joints; for the ground, its joints alone.
 
     A body with one joint is drawn out to its furthest point, or its centre of mass.
@@ -96,7 +100,7 @@ def _skeleton(design: Design, body: str, scale: float) -> dict[str, Any]:
         if name == body
     ]
     if len(joints) == 1 and body != GROUND:
-        ends = [*design.points(body).values(), design.inertias[body].center]
+        ends = [*design.points(body).values(), inertias[body].center]
         joints.append(max(ends, key=lambda end: float(np.linalg.norm(end - joints[0]))))
     return {
         "name": escape(body),
