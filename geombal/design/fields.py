@@ -172,7 +172,6 @@ Unbalance = Annotated[float, quantity(quantities.UNBALANCE)]
 MomentOfInertia = Annotated[float, quantity(quantities.INERTIA)]
 Speed = Annotated[float, quantity(quantities.SPEED)]
 Density = Annotated[float, quantity(quantities.DENSITY)]
-Force = Annotated[float, quantity(quantities.FORCE)]
 Stress = Annotated[float, quantity(quantities.STRESS)]
 #: [x, y] or [x, y, z], held as three lengths.
 Point = Annotated[Vector, vector(quantities.LENGTH)]

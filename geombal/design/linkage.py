@@ -126,6 +126,12 @@ def _hints(file: DesignFile) -> Iterator[Hint]:
             yield Hint(body, np.array(file.bodies[body].points[point]), np.array(position))
 
 
+def hinted_point(file: DesignFile, hint: Hint) -> str:
+    """The name of the body's point that a hint was made from."""
+    points = file.bodies[hint.body].points
+    return next(name for name, at in points.items() if at == tuple(hint.point))
+
+
 def _joined_points(file: DesignFile) -> dict[_BodyPoint, set[_BodyPoint]]:
     """For each point that has a joint, all the points that joints tie it to."""
     groups: dict[_BodyPoint, set[_BodyPoint]] = {}

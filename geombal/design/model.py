@@ -112,7 +112,7 @@ def read_units(data: Mapping[str, Any]) -> Units:
         raise KeyedError(f"a design file starts with format = {FORMAT}, without quotes.", "format")
     check_sizes(data)
     given = {key: data[key] for key in ("units", "parameters") if key in data}
-    units = _validate(_Preamble, given, Scope()).units
+    units = validate(_Preamble, given, Scope()).units
     return Units(**dict(units)) if units else Units()
 
 
@@ -136,7 +136,7 @@ def read_scope(data: Mapping[str, Any], units: Units) -> Scope:
     scope = Scope(units, resolve_parameters(data.get("parameters", {}), units))
     materials = {}
     given = {"materials": data.get("materials", {})}
-    for name, section in _validate(_Preamble, given, scope).materials.items():
+    for name, section in validate(_Preamble, given, scope).materials.items():
         built_in = None
         with suppress(InputError):
             built_in = find_material(name)
@@ -147,10 +147,11 @@ def read_scope(data: Mapping[str, Any], units: Units) -> Scope:
 def read_tables(data: Mapping[str, Any], scope: Scope) -> DesignFile:
     """Every table of the design, in SI."""
     check_sizes(data)
-    return _validate(DesignFile, data, scope)
+    return validate(DesignFile, data, scope)
 
 
-def _validate(model: type[_S], data: Mapping[str, Any], scope: Scope) -> _S:
+def validate(model: type[_S], data: Mapping[str, Any], scope: Scope) -> _S:
+    """`data` read as a `model`. Its first fault is raised as a `KeyedError`."""
     try:
         return model.model_validate(data, context=scope)
     except ValidationError as error:

@@ -171,8 +171,7 @@ class Copier:
     def _add_start(self) -> None:
         for hint in self.mechanism.hints:
             if hint.body in self.bodies:
-                points = self.file.bodies[hint.body].points
-                point = next(name for name, at in points.items() if at == tuple(hint.point))
+                point = linkage.hinted_point(self.file, hint)
                 position = self.lengths(mapped(self.placing.ground, hint.position))
                 self.tables["start"][f"{self.bodies[hint.body]}.{point}"] = position
 

@@ -5,10 +5,7 @@ from copy import copy as shallow
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
-from pydantic import ValidationError
-
 from geombal.design import linkage, model
-from geombal.design.faults import first_fault
 from geombal.design.fields import AXES, KeyedError, Section
 from geombal.design.repeats.copying import Copier
 from geombal.design.repeats.placing import Placing
@@ -78,11 +75,7 @@ class _Table(Section):
 
 def expand(data: Mapping[str, Any], scope: Scope) -> tuple[dict[str, Any], Repeats]:
     """The tables as if every copy had been written by hand, and the bodies of each unit."""
-    given = {"repeat": data["repeat"]}
-    try:
-        units = _Table.model_validate(given, context=scope).repeat
-    except ValidationError as error:
-        raise first_fault(error, given) from None
+    units = model.validate(_Table, {"repeat": data["repeat"]}, scope).repeat
     tables = dict(data)
     if not _well_formed(tables):
         model.read_tables(tables, scope)
@@ -223,7 +216,6 @@ def _qualify_start(
     """Copies have points of the same names, so each start position must name its body."""
     start = {key: at for key, at in tables["start"].items() if key not in known}
     for hint in mechanism.hints:
-        points = file.bodies[hint.body].points
-        point = next(name for name, at in points.items() if at == tuple(hint.point))
+        point = linkage.hinted_point(file, hint)
         start[f"{hint.body}.{point}"] = [scope.units.from_si(x, "length") for x in hint.position]
     tables["start"] = start

@@ -19,13 +19,12 @@ from geombal.design.fields import (
     scope_of,
 )
 from geombal.design.sections.links import LinkSolid
-from geombal.design.sections.sources import FileSource
+from geombal.design.sections.sources import SOURCE_KEYS, FileSource
 from geombal_solver.arrays import Array
 from geombal_solver.errors import InputError, suggest
 
 #: The share by which typed moments may break the triangle rule: a plate's, rounded to 3 figures.
 ROUNDING = 0.01
-_SOURCES = ("file", "script", "object")
 
 
 class Tensor(Section):
@@ -79,10 +78,10 @@ def _tensor(value: object, _: object, info: ValidationInfo) -> Tensor:
 def _kind_of_solid(entry: Mapping[str, Any]) -> type[Section]:
     if "shape" in entry:
         return LinkSolid
-    if any(key in entry for key in _SOURCES):
+    if any(key in entry for key in SOURCE_KEYS):
         return FileSource
     for key in entry:
-        if (hint := suggest(key, ["shape", *_SOURCES])).startswith("Did"):
+        if (hint := suggest(key, ["shape", *SOURCE_KEYS])).startswith("Did"):
             raise KeyedError(f"this key is unknown. {hint}", key)
     raise InputError("this does not say what the solid is. Give it a shape, a file or a script.")
 

@@ -25,6 +25,8 @@ if TYPE_CHECKING:
     from geombal.design import Design
     from geombal.mass.source import Loaded
 
+#: The keys that say where a source comes from.
+SOURCE_KEYS = ("file", "script", "object")
 _LOADED: "WeakKeyDictionary[Design, dict[tuple[str, int], Loaded]]" = WeakKeyDictionary()
 
 
@@ -83,7 +85,7 @@ class FileSource(Section):
 
     @model_validator(mode="after")
     def _must_have_one_source(self) -> Self:
-        given = [key for key in ("file", "script", "object") if getattr(self, key) is not None]
+        given = [key for key in SOURCE_KEYS if getattr(self, key) is not None]
         if len(given) > 1:
             raise KeyedError(f"this has a {given[0]} too. Give each its own entry.", given[1])
         if self.unit and not self.file:

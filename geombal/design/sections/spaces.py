@@ -16,7 +16,7 @@ from geombal.design.fields import (
     Size,
     one_of,
 )
-from geombal.design.sections.sources import FileSource
+from geombal.design.sections.sources import SOURCE_KEYS, FileSource
 from geombal.design.sections.weights import Weight
 from geombal_solver.errors import InputError, suggest
 
@@ -97,7 +97,7 @@ _PRISMS: dict[str, type[Section]] = {
 
 def _kind_of_space(table: Mapping[str, Any]) -> type[Section]:
     if "shape" not in table:
-        if table.keys() & {"file", "script", "object"}:
+        if any(key in table for key in SOURCE_KEYS):
             return FileSource
         raise InputError(f"give a shape ({', '.join(_PRISMS)}), or a file that holds a solid.")
     if (shape := str(table["shape"])) not in _PRISMS:
