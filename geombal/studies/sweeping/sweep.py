@@ -16,7 +16,7 @@ from geombal.pipeline.display import Displayed
 from geombal.pipeline.records import as_json, heading
 from geombal.studies.fitting import has_weights
 from geombal.studies.sweeping.cases import Row, batches, run_batch, run_sent_batch
-from geombal.studies.sweeping.plan import Plan, deviations_of, plan_of
+from geombal.studies.sweeping.plan import Plan, plan_of
 from geombal.studies.sweeping.row_file import RowFile
 from geombal.studies.sweeping.statistics import summarize
 from geombal.studies.sweeping.tables import sweep_tables
@@ -140,9 +140,9 @@ def _can_be_sent(plan: Plan) -> bool:
 
 def _header(plan: Plan) -> list[str]:
     errors = [
-        f"error.{deviation.name}{f'.{axis}' if axis else ''}"
-        for deviation in deviations_of(plan.design, plan.section, plan.flat)
-        for axis in deviation.axes
+        f"error.{name}{f'.{axis}' if axis else ''}"
+        for name, axes in plan.axes.items()
+        for axis in axes
     ]
     parameters = [f"parameters.{name}" for name in plan.grid]
     return ["case", "kind", *parameters, *errors, *map(".".join, plan.figures), "rejected"]
