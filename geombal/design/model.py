@@ -37,7 +37,7 @@ def _kind_of_weight(table: Mapping[str, Any]) -> type[Section]:
     return SpaceWeight if "space" in table or misspelt else ExactWeight
 
 
-def _flatten(start: object) -> object:
+def flat_start(start: object) -> object:
     """TOML reads `coupler.C = ...` as a table within a table."""
     if not isinstance(start, Mapping):
         return start
@@ -65,7 +65,7 @@ class DesignFile(Section):
     ground: Ground = Field(description="The frame.")
     bodies: dict[str, Body] = Field(description="The moving bodies.")
     joints: dict[str, JointSection] = Field(description="The joints.")
-    start: Annotated[dict[str, Point], BeforeValidator(_flatten)] = Field(
+    start: Annotated[dict[str, Point], BeforeValidator(flat_start)] = Field(
         default_factory=dict,
         description='Rough positions of points ("C", or "coupler.C") that choose the assembly.',
     )

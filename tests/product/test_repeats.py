@@ -320,6 +320,11 @@ def test_a_faulty_table_beside_a_repeat_is_refused_as_without_one(table, value):
         geombal.Design.from_dict(engine([{"phase": 90}], **{table: value}))
 
 
+def test_an_empty_start_position_is_refused_beside_a_repeat_too():
+    with pytest.raises(InputError, match=r"start\.Q"):
+        Design.from_dict(engine([{"phase": 90}], start={"Q": {}}))
+
+
 def test_a_copy_never_replaces_a_body():
     data = engine([{"phase": 90}])
     data["bodies"]["rod_2"] = {"mass": 1}

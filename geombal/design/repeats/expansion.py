@@ -80,7 +80,7 @@ def expand(data: Mapping[str, Any], scope: Scope) -> tuple[dict[str, Any], Repea
     if not _well_formed(tables):
         model.read_tables(tables, scope)
     tables |= {key: shallow(tables.get(key, {})) for key in _TABLES}
-    tables["start"] = _flat(tables["start"])
+    tables["start"] = model.flat_start(tables["start"])
     repeats = Repeats()
     for name, unit in units.items():
         _check_unit(name, unit, tables, repeats)
@@ -99,14 +99,6 @@ def _well_formed(tables: Mapping[str, Any]) -> bool:
         for key in ("bodies", "joints", "gears", "loads", "weights")
         for entry in tables.get(key, {}).values()
     )
-
-
-def _flat(start: Mapping[str, Any]) -> dict[str, Any]:
-    flat: dict[str, Any] = {}
-    for key, value in start.items():
-        inner = isinstance(value, Mapping)
-        flat |= {f"{key}.{point}": at for point, at in value.items()} if inner else {key: value}
-    return flat
 
 
 def _check_unit(name: str, unit: Repeat, tables: Mapping[str, Any], repeats: Repeats) -> None:
