@@ -21,11 +21,11 @@ from geombal_cad.cam.follower import Flywheel, flywheel_for, radius_for
 from geombal_cad.cam.groove import blank_for
 from geombal_cad.cam.unit import Unit
 from geombal_cad.part import MM
+from geombal_solver.balancing.totals import by_body
 from geombal_solver.cam.law import Law
 from geombal_solver.cam.profile import Profile
 from geombal_solver.cam.search import Choice
 from geombal_solver.cam.sizes import is_standard
-from geombal_solver.inertia import Inertia
 
 
 def propose_unit(design: Design, machine: Machine) -> Proposal:
@@ -63,9 +63,7 @@ def propose_unit(design: Design, machine: Machine) -> Proposal:
     rig = Rig(crank, shop.angle, planes, unit.layout, law.swing, roller, law.inertia, motion.speed)
     added = {CAM: total(planet), FOLLOWER: total(follower), crank.body: total(on_crank)}
     assembly, applied = rig.mounted(motion.assembly), rig.applied()
-    inertias = {**machine.inertias} | {
-        body: machine.inertias.get(body, Inertia()) + more for body, more in added.items()
-    }
+    inertias = by_body([*machine.inertias.items(), *added.items()])
     stages = {
         "without": machine.load_map.loads(machine.inertias),
         "planned": load_map_of(design, assembly, applied=applied).loads(inertias),

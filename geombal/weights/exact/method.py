@@ -16,6 +16,7 @@ from geombal.weights.exact.pieces import Piece
 from geombal_solver.arrays import Array
 from geombal_solver.balancing.force import ForceBalance
 from geombal_solver.balancing.moment import ExactBalance, added_by
+from geombal_solver.balancing.totals import by_body
 from geombal_solver.errors import GoalError
 from geombal_solver.inertia import Inertia
 from geombal_solver.loads import LoadMap, Loads
@@ -25,14 +26,13 @@ from geombal_solver.pose import Pose
 FORCE_LEFT = 1e-4
 #: A weight that changes the moment by less than this share is not worth making.
 _NEGLIGIBLE = 1e-5
-_Added = Sequence[tuple[str, Inertia]]
 
 
 def plan(design: Design, load_map: LoadMap, inertias: Mapping[str, Inertia]) -> dict[str, Inertia]:
     """The inertia to add to each body, without building any solid."""
     balance = ExactBalance(load_map, inertias)
     layout = Layout(design, balance, load_map.motion)
-    return _by_body(added_by(*_placed(design, balance, layout)))
+    return by_body(added_by(*_placed(design, balance, layout)))
 
 
 def propose(design: Design, machine: Machine) -> Proposal:
@@ -60,7 +60,7 @@ def propose(design: Design, machine: Machine) -> Proposal:
     record = _record(balance, machine, built.pieces, built.added)
     if not design.file.cam:
         record["bound"] = record["force_balance"]["least_moment"]
-    return Proposal(_by_body(built.added), tuple(built.parts), record, tuple(notes))
+    return Proposal(by_body(built.added), tuple(built.parts), record, tuple(notes))
 
 
 def checks(
@@ -173,20 +173,16 @@ def _limit_notes(design: Design, pieces: Sequence[Piece], values: Sequence[Array
             )
 
 
-def _by_body(added: _Added) -> dict[str, Inertia]:
-    totals: dict[str, Inertia] = {}
-    for body, inertia in added:
-        totals[body] = totals.get(body, Inertia()) + inertia
-    return totals
-
-
 def _record(
-    balance: ExactBalance, machine: Machine, pieces: Sequence[Piece], added: _Added
+    balance: ExactBalance,
+    machine: Machine,
+    pieces: Sequence[Piece],
+    added: Sequence[tuple[str, Inertia]],
 ) -> dict[str, Any]:
     """The result's keys. Each body's figures are about its first weight's pivot and axis."""
     seats = {piece.body: piece.seat for piece in reversed(pieces)}
     bodies = {}
-    for body, inertia in _by_body(added).items():
+    for body, inertia in by_body(added).items():
         seat = seats[body]
         pivot = seat.frame.apply([0, 0, seat.height])
         into = Pose(seat.frame.rotation, pivot).inverse()

@@ -10,6 +10,7 @@ from geombal.weights.optimal.record import gap, optimum_record
 from geombal.weights.optimal.search import Search
 from geombal_solver.balancing.criteria import MASSES
 from geombal_solver.balancing.norms import noise_of
+from geombal_solver.balancing.totals import by_body
 from geombal_solver.inertia import Inertia
 from geombal_solver.loads import LoadMap, Loads
 
@@ -32,15 +33,15 @@ def propose(design: Design, machine: Machine) -> Proposal:
 
     search = Search(design, machine.load_map, machine.inertias)
     built = build_apart(search)
-    added: dict[str, Inertia] = {}
-    notes = list(built.notes)
+    made, notes = [], list(built.notes)
     for site in search.sites:
         if (own := built.added.get(site.name)) and own.mass:
-            added[site.seat.body] = added.get(site.seat.body, Inertia()) + own
+            made.append((site.seat.body, own))
             notes += site.notes
         else:
             notes.append(f"The weight {site.name} would gain little or nothing, so it is left out.")
-    balanced = {body: was + added.get(body, Inertia()) for body, was in machine.inertias.items()}
+    added = by_body(made)
+    balanced = by_body([*machine.inertias.items(), *added.items()])
     before, after = map(machine.load_map.loads, (machine.inertias, balanced))
     record = optimum_record(search, built.added, before, after)
     notes += _price_of_limits(design, record["objective"])

@@ -24,6 +24,7 @@ from geombal_solver.balancing.cones import Aim, Programme
 from geombal_solver.balancing.criteria import Criterion
 from geombal_solver.balancing.optimum import Optimum, Reach
 from geombal_solver.balancing.shaping import Shaping
+from geombal_solver.balancing.totals import by_body
 from geombal_solver.errors import GoalError
 from geombal_solver.inertia import Inertia
 from geombal_solver.loads import LoadMap
@@ -56,11 +57,8 @@ class Shapes:
 
     def added(self) -> dict[str, Inertia]:
         """What the shapes add to each body."""
-        added: dict[str, Inertia] = {}
-        for layer, parameters in zip(self.layers, self.shaping.parameters, strict=True):
-            body = layer.slot.body
-            added[body] = added.get(body, Inertia()) + Inertia(layer.slot.basis @ parameters)
-        return added
+        pairs = zip(self.layers, self.shaping.parameters, strict=True)
+        return by_body((layer.slot.body, Inertia(layer.slot.basis @ own)) for layer, own in pairs)
 
 
 class Search:
