@@ -17,7 +17,7 @@ from geombal_solver.loads.figures import figure
 from geombal_solver.machines import grade as iso
 from geombal_solver.machines.bearings import cut_shaft_forces
 from geombal_solver.mechanism import Mechanism
-from geombal_solver.shafts import Shaft, bearings_of, shafts_of
+from geombal_solver.shafts import Shaft, bearings_of, rotor_of, shafts_of
 
 #: Planes closer than this [m] are one plane.
 _APART = 1e-6
@@ -60,7 +60,9 @@ def grade_record(
         hint = suggest(body, shafts)
         raise KeyedError(f"a grade is for a driven or geared shaft. {hint}", "grade", "body")
     shaft = shafts[shafts[body].body]
-    rotor = [(s, inertias[b]) for b, s in shafts.items() if s.body == shaft.body and b in inertias]
+    rotor = [
+        (s, inertias[b]) for b, s in rotor_of(motion.mechanism, shaft).items() if b in inertias
+    ]
     weighed = sum(inertia.mass for _, inertia in rotor)
     if not (mass := grade.mass or weighed):
         raise KeyedError(f"{body} has no mass, and a grade is per unit of mass. Give it.", "grade")

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from geombal.design.sections.weights import HubSection, Weight
-from geombal_cad.hubs import Hub, find_shafts
+from geombal_cad.hubs import Hub, Span, find_shafts
 from geombal_cad.materials import MATERIALS, Material
 from geombal_cad.part import MM
 from geombal_solver.errors import suggest
@@ -116,11 +116,17 @@ def extent(design: "Design") -> float:
     return max(sizes) or 0.1
 
 
+def shafts_at(design: "Design", seat: Seat) -> list[tuple[float, Span]]:
+    """The diameter and span [m] of each shaft that the seat's body has on the seat's axis."""
+    shapes = [part.shape for part in design.parts if part.body == seat.body]
+    # A body of numbers alone has no need to load OpenCascade.
+    return find_shafts(shapes, seat.frame) if shapes else []
+
+
 def _shaft(design: "Design", seat: Seat, height: float | None) -> float | None:
     """The diameter of the body's own shaft at `height`, or else of its longest step."""
-    shapes = [part.shape for part in design.parts if part.body == seat.body]
     ranked = [
         (height is not None and low <= height <= high, high - low, size)
-        for size, (low, high) in (find_shafts(shapes, seat.frame) if shapes else [])
+        for size, (low, high) in shafts_at(design, seat)
     ]
     return max(ranked)[2] if ranked else None

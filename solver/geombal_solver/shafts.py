@@ -55,13 +55,18 @@ def shafts_of(mechanism: Mechanism) -> dict[str, Shaft]:
     return shafts
 
 
+def rotor_of(mechanism: Mechanism, shaft: Shaft) -> dict[str, Shaft]:
+    """The entries of `shafts_of` that turn as one with this shaft, its own body's included."""
+    return {body: s for body, s in shafts_of(mechanism).items() if s.body == shaft.body}
+
+
 def bearings_of(mechanism: Mechanism, shaft: Shaft) -> dict[str, float]:
     """The joints between the ground and a shaft, and their heights [m] along it, rising."""
-    on_it = {body: s for body, s in shafts_of(mechanism).items() if s.body == shaft.body}
+    rotor = rotor_of(mechanism, shaft)
     heights = {
-        name: on_it[body].height(frame.position)
+        name: rotor[body].height(frame.position)
         for name, joint in mechanism.joints.items()
         for body, frame in zip(joint.bodies, joint.frames, strict=True)
-        if GROUND in joint.bodies and body in on_it
+        if GROUND in joint.bodies and body in rotor
     }
     return dict(sorted(heights.items(), key=lambda item: item[1]))

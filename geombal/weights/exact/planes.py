@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geombal.design import Design
-from geombal.weights.seats import Seat
-from geombal_cad.hubs import Span, find_shafts
+from geombal.weights.seats import Seat, shafts_at
+from geombal_cad.hubs import Span
 from geombal_cad.part import MM
 from geombal_cad.weights import Form
 from geombal_cad.weights.slots import Circle, facets_of, taken_spans
@@ -123,11 +123,9 @@ class Room:
     def _on_shaft(self, seat: Seat, form: Form, planes: Array) -> _Mask:
         """Which planes put the hub on a shaft of its bore; all, if there is no such shaft."""
         hub, half = form.stock.hub, form.width / 2 - 1e-6
-        shapes = [part.shape for part in self._design.parts if part.body == seat.body]
-        shafts = find_shafts(shapes, seat.frame) if shapes else []
         on = [
             (planes - half >= low) & (planes + half <= high)
-            for size, (low, high) in shafts
+            for size, (low, high) in shafts_at(self._design, seat)
             if hub and abs(size - hub.bore) < 1e-6
         ]
         return np.asarray(np.any(on, axis=0)) if on else np.ones(len(planes), bool)

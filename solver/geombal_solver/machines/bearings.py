@@ -14,7 +14,7 @@ from geombal_solver.inertia import Inertia
 from geombal_solver.loads import LoadMap, Loads
 from geombal_solver.machines.mounts import Complex
 from geombal_solver.mechanism import GROUND
-from geombal_solver.shafts import Shaft, bearings_of, shafts_of
+from geombal_solver.shafts import Shaft, bearings_of, rotor_of
 
 #: A height [m], and a radial force [N] and bending moment [N·m] there, each (samples,).
 _Load = tuple[float, Complex, Complex]
@@ -49,7 +49,7 @@ def _placed(
     load_map: LoadMap, loads: Loads, inertias: Mapping[str, Inertia], shaft: Shaft
 ) -> Iterator[_Load]:
     mechanism = loads.motion.mechanism
-    rotor = {body: s for body, s in shafts_of(mechanism).items() if s.body == shaft.body}
+    rotor = rotor_of(mechanism, shaft)
     for name, joint in mechanism.joints.items():
         for side, body in enumerate(joint.bodies):
             if body in rotor and (other := joint.bodies[1 - side]) not in (*rotor, GROUND):
