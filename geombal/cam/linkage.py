@@ -9,7 +9,7 @@ from geombal.cam import CAM, FOLLOWER
 from geombal.design import Design
 from geombal.pipeline.proposal import Machine
 from geombal_solver.cam.law import Momentum
-from geombal_solver.errors import GoalError, InputError
+from geombal_solver.errors import GoalError
 from geombal_solver.kinematics import Motion
 from geombal_solver.loads.figures import figure
 from geombal_solver.mechanism import GROUND
@@ -88,8 +88,7 @@ def momentum_of(design: Design, machine: Machine, crank: Crank) -> Momentum:
 
 def goal_error(design: Design, key: str, message: str) -> GoalError:
     """A goal that cannot be met, under the design's name and a key."""
-    named: InputError = design.error(key, message)
-    return GoalError(str(named))
+    return GoalError(str(design.error(key, message)))
 
 
 def _leaving(motion: Motion) -> str:

@@ -136,9 +136,9 @@ class Workshop:
         return self._part(name, body, "gear", shape, details)
 
     def _part(
-        self, name: str, body: str, role: str, shape: cq.Shape, sizes: dict[str, Any] | None = None
+        self, name: str, body: str, role: str, shape: cq.Shape, sizes: dict[str, Any]
     ) -> Part:
-        return Part(name, body, role, moved(shape, self._frame(body)), self.material, sizes or {})
+        return Part(name, body, role, moved(shape, self._frame(body)), self.material, sizes)
 
     def _frame(self, body: str) -> Pose:
         """The unit's frame in a body's. The cam's parts are made about its own axis."""

@@ -87,10 +87,10 @@ class Site:
 def _own_shaft(machine: Machine, crank: Crank, side: int) -> Shaft | None:
     """The round bar on the crank's axis that reaches farthest. A disc or a boss is not one."""
     axis = crank.pose.inverse() @ Pose(position=np.array([crank.axis.real, crank.axis.imag, 0.0]))
+    own = [part for part in machine.parts if part.body == crank.body and part.role == "link"]
     shafts = [
         Shaft(part, diameter, max(side * low, side * high))
-        for part in machine.parts
-        if part.body == crank.body and part.role == "link"
+        for part in own
         for diameter, (low, high) in find_shafts([part.shape], axis)
         if THINNEST_SHAFT <= diameter <= min(THICKEST_SHAFT, 1.001 * (high - low))
     ]
@@ -99,7 +99,6 @@ def _own_shaft(machine: Machine, crank: Crank, side: int) -> Shaft | None:
         return None
     # A shaft that ends in a plate or a chamfer is continued from where the crank's steel stops.
     rod = disc(0j, shaft.diameter * MM / 2, (-1e5, 1e5))
-    own = [part for part in machine.parts if part.body == crank.body and part.role == "link"]
     cores = [s for p in own for s in moved(p.shape, axis.inverse()).intersect(rod).Solids()]
     boxes = [core.BoundingBox() for core in cores]
     ends = [side * z / MM for box in boxes for z in (box.zmin, box.zmax)]

@@ -109,6 +109,7 @@ def _conditions(record: _Json, units: Units) -> Table:
         sizes = {"mass": condition["mass"], "unbalance": hypot(*condition["first_moment"])}
         return ", ".join(units.format(v, kind) for kind, v in sizes.items() if abs(v) > 1e-13)
 
+    floor = _floor(record)
     rows = [
         [
             *(name, f"{c['body']}, {c['kind']}", amount(c)),
@@ -116,18 +117,19 @@ def _conditions(record: _Json, units: Units) -> Table:
         ]
         for name, unit in record["units"].items()
         for c in unit.get("conditions", [])
-        if c["force"]["rms"] > 100 * _floor(record)
+        if c["force"]["rms"] > 100 * floor
     ]
     header = ["Unit", "Body", "To cancel", _label("RMS", "force", units), "Needs"]
     return Table("Conditions of force balance", header, rows)
 
 
 def _remainders(record: _Json, units: Units) -> Table:
+    floor = _floor(record)
     rows = [
         [
             name,
             *(
-                units.number(rms * (rms > _floor(record)), "force")
+                units.number(rms * (rms > floor), "force")
                 for rms in (
                     unit[key]["rms"] for key in ("shaking_force", "remaining_force", "least_force")
                 )
@@ -145,13 +147,12 @@ def _bearings(stages: _Json, units: Units) -> Table:
     """For shafts on three bearings or more, where statics alone does not share the load."""
     found: dict[tuple[str, str], list[str]] = {}
     for record in stages.values():
+        floor = _floor(record)
         for body, shaft in record["shafts"].items():
             for name, bearing in shaft["bearings"].items():
                 if "cut_force" in bearing:
                     peaks = (bearing[key]["peak"] for key in ("force", "cut_force"))
-                    cells = [
-                        units.number(peak * (peak > _floor(record)), "force") for peak in peaks
-                    ]
+                    cells = [units.number(peak * (peak > floor), "force") for peak in peaks]
                     found.setdefault((body, name), []).extend(cells)
     header = [f"{model}, {stage}".rstrip(", ") for stage in stages for model in ("Rigid", "Cut")]
     title = _label("Peak bearing loads of a shaft that is rigid, or cut at each", "force", units)

@@ -10,10 +10,9 @@ from dataclasses import dataclass
 
 import clarabel
 import numpy as np
-from scipy.linalg import block_diag
 
 from geombal_solver.arrays import Array
-from geombal_solver.balancing.cones import PENALTY, Aim, Domain, Programme
+from geombal_solver.balancing.cones import PENALTY, Aim, Domain, Programme, diagonal
 from geombal_solver.balancing.norms import Slot
 from geombal_solver.balancing.optimum import HOLDS
 from geombal_solver.equimomental import PointMasses
@@ -76,8 +75,8 @@ def redistribute(
     programme = Programme(aim, load_map, inertias, slots)
     domain = Domain(
         np.concatenate([d.offset for d in domains]),
-        block_diag(*(d.columns for d in domains)),
-        block_diag(*(d.rows for d in domains)),
+        diagonal([d.columns for d in domains]),
+        diagonal([d.rows for d in domains]),
         np.concatenate([d.sides for d in domains]),
         [cone for d in domains for cone in d.cones],
         np.concatenate([np.asarray(d.cost) for d in domains]),
