@@ -15,6 +15,7 @@ from geombal.importing.naming import listed, select
 from geombal.importing.result import Imported
 from geombal.importing.stated import stated_linkage
 from geombal.importing.text import comment, linkage_lines, value
+from geombal.mass.contents import naming
 from geombal.output import check_folder, write_new
 from geombal.reading import existing_file
 from geombal_cad.materials import find_material
@@ -50,11 +51,9 @@ def import_assembly(
     source, target = Path(path), None if out is None else Path(out)
     _check_options(speed, material, target)
     parts = read_components(existing_file(source))
-    try:
+    with naming(source):
         parts, densities = _with_densities(parts, material)
         linkage, found, guesses = _linkage(source, parts, _names(ground), _names(drive))
-    except InputError as error:
-        raise InputError(f"{source}: {error}") from None
     text = _design_text(linkage, source, target, material, speed, guesses)
     if target is not None:
         write_new(target, text)
@@ -116,11 +115,9 @@ def _linkage(
 
 
 def _check_options(speed: str, material: str | None, target: Path | None) -> None:
-    try:
+    with naming(f"the speed {speed!r}"):
         if not Scope().resolve(speed, quantities.SPEED):
             raise InputError('at rest nothing shakes. Give a speed such as "1200 rpm".')
-    except InputError as error:
-        raise InputError(f"the speed {speed!r}: {error}") from None
     if material is not None:
         find_material(material)
     if target is not None:

@@ -3,6 +3,7 @@
 from geombal.design import quantities
 from geombal.design.quantities import Kind
 from geombal.design.scope import Scope
+from geombal.mass.contents import naming
 from geombal_cad.materials import LIGHTEST, Material, find_material, stated_material
 from geombal_solver.errors import InputError
 
@@ -29,13 +30,11 @@ def chosen_material(material: object, density: float | str | None) -> Material |
 
 def positive(value: float | str, kind: Kind, name: str) -> float:
     """A number in SI, or text with a unit, as SI. It must be above 0."""
-    try:
+    with naming(f"{name} {value!r}"):
         if isinstance(value, str):
             number = Scope().resolve(value, kind)
         else:
             number = Scope().resolve(float(value), quantities.NUMBER)
-    except InputError as error:
-        raise InputError(f"{name} {value!r}: {error}") from None
     if not number > 0:
         raise InputError(f"the {name} is {value}. Give one above 0.")
     return number

@@ -10,6 +10,7 @@ from pydantic import BeforeValidator
 from geombal.design.fields import Direction, Place, Section
 from geombal.importing.linkage import Linkage, PlacedBody, PlacedJoint
 from geombal.links.linkwork import parallel, same
+from geombal.mass.contents import naming
 from geombal.plugin.arguments import checked
 from geombal_cad.files import Component
 from geombal_cad.shapes import pose_of
@@ -66,12 +67,10 @@ def named_linkage(
     owners = {assembly.name: GROUND, GROUND: GROUND, **owners}
     placed = {}
     for name, joint in checked(_Joints, {"joints": joints}).joints.items():
-        try:
+        with naming(f"joint {name}"):
             first, second = (_body(given, owners) for given in joint.bodies)
             ends = [_frame(nodes[body], root, joint.at or name) for body in (first, second)]
             placed[name] = _placed(joint, (first, second), ends, joint.at or name)
-        except InputError as error:
-            raise InputError(f"joint {name}: {error}") from None
     return Linkage(bodies, placed, drive)
 
 
