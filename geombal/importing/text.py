@@ -10,6 +10,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from geombal.importing.linkage import Linkage, PlacedBody, direction, millimetres
+from geombal.mass.properties import TERMS
 from geombal_cad.part import MM
 from geombal_solver.mechanism import GROUND
 from geombal_solver.pose import Pose
@@ -19,7 +20,6 @@ if TYPE_CHECKING:
 
 #: Starts each comment that the user must act on. No other comment has its second "#".
 TO_FINISH = "## TO FINISH: "
-_TERMS = "xx", "yy", "zz", "xy", "xz", "yz"
 
 
 def key(name: str) -> str:
@@ -113,9 +113,10 @@ def _masses(body: PlacedBody, file: str, material: str | None) -> dict[str, Any]
     if numbers := body.numbers:
         keys |= {"mass": _rounded(numbers.mass), "center": millimetres(numbers.center)}
         tensor = np.round(numbers.tensor * MM**2, 9)
-        terms = {term: tensor["xyz".index(term[0]), "xyz".index(term[1])] for term in _TERMS}
         if tensor.any():
-            keys["inertia"] = {term: _rounded(size) for term, size in terms.items() if size}
+            keys["inertia"] = {
+                term: _rounded(tensor[at]) for term, at in TERMS.items() if tensor[at]
+            }
     return keys
 
 

@@ -14,6 +14,8 @@ from geombal.tables import Table
 from geombal_solver.arrays import Array
 from geombal_solver.inertia import Inertia
 
+#: The six terms of an inertia tensor, each with its row and column.
+TERMS = {"xx": (0, 0), "yy": (1, 1), "zz": (2, 2), "xy": (0, 1), "xz": (0, 2), "yz": (1, 2)}
 _DIGITS = 6
 _LISTED = 60
 
@@ -201,7 +203,7 @@ class BodyProperties(_Result):
     def tables(self) -> list[Table]:
         """The result as text tables."""
         units, bodies = self.units, self.bodies.items()
-        terms = ([0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2])
+        terms = tuple(np.transpose([*TERMS.values()]))
         return [
             Table(
                 f"The bodies of {self.name}, each in its own frame",
@@ -210,7 +212,7 @@ class BodyProperties(_Result):
             ),
             Table(
                 f"Inertia about the centre [{units.label('inertia')}], with xy = −∫xy dm",
-                ("", "xx", "yy", "zz", "xy", "xz", "yz"),
+                ("", *TERMS),
                 [(name, *body._inertia_cells(body.inertia[terms])) for name, body in bodies],
             ),
             *_note_tables(self.notes),

@@ -6,17 +6,14 @@ import json
 import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 from xml.etree.ElementTree import Comment, Element, SubElement, indent, tostring
 
+from geombal.mass.properties import TERMS, MassProperties
 from geombal.output import csv_cell, write_new
 from geombal_solver.errors import InputError
 
-if TYPE_CHECKING:
-    from geombal.mass.properties import MassProperties
-
-_Bodies = Mapping[str, "MassProperties"]
-_TERMS = {"xx": (0, 0), "yy": (1, 1), "zz": (2, 2), "xy": (0, 1), "xz": (0, 2), "yz": (1, 2)}
+_Bodies = Mapping[str, MassProperties]
 _ONLY_INERTIALS = " Inertials only, each in its body's own frame. Copy them into your model. "
 
 
@@ -40,10 +37,10 @@ def _csv(bodies: _Bodies) -> str:
     stream = io.StringIO()
     writer = csv.writer(stream)
     writer.writerow(
-        ["body", "mass_kg", *(f"center_{x}_m" for x in "xyz"), *(f"i{t}_kg_m2" for t in _TERMS)]
+        ["body", "mass_kg", *(f"center_{x}_m" for x in "xyz"), *(f"i{t}_kg_m2" for t in TERMS)]
     )
     for name, body in bodies.items():
-        terms = [float(body.inertia[place]) for place in _TERMS.values()]
+        terms = [float(body.inertia[place]) for place in TERMS.values()]
         writer.writerow([csv_cell(name), body.mass, *body.center.tolist(), *terms])
     return stream.getvalue()
 
@@ -55,7 +52,7 @@ def _urdf(name: str, bodies: _Bodies) -> str:
         inertial = SubElement(SubElement(robot, "link", name=_label(own)), "inertial")
         SubElement(inertial, "origin", xyz=_listed(body.center), rpy="0 0 0")
         SubElement(inertial, "mass", value=_listed([body.mass]))
-        terms = {f"i{term}": _listed([body.inertia[place]]) for term, place in _TERMS.items()}
+        terms = {f"i{term}": _listed([body.inertia[place]]) for term, place in TERMS.items()}
         SubElement(inertial, "inertia", terms)
     # A URDF must be one tree, so the others are fixed to the first.
     first, *others = map(_label, bodies)
@@ -74,7 +71,7 @@ def _mjcf(name: str, bodies: _Bodies) -> str:
         inertial = {"pos": _listed(body.center), "mass": _listed([body.mass])}
         low, middle, high = body.principal_moments.clip(0)
         if low + middle > high * (1 + 1e-6) and low > 1e-12:
-            inertial["fullinertia"] = _listed(body.inertia[place] for place in _TERMS.values())
+            inertial["fullinertia"] = _listed(body.inertia[place] for place in TERMS.values())
         else:
             # MuJoCo takes a rod, a plate or a point only by moments that keep the triangle rule.
             inertial["xyaxes"] = _listed(body.principal_axes[:2].ravel())
