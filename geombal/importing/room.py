@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -119,7 +120,7 @@ class Room:
             nearby = levels[(levels > level + gap) & (levels < level + longest)]
             yield from ((level, high) for high in nearby.tolist())
 
-    @property
+    @cached_property
     def _hubs(self) -> list[tuple[Hub, Span]]:
         shafts = [shaft for shaft in self.shafts if LEAST_BORE <= shaft[0] <= GREATEST_BORE]
         return [

@@ -1,5 +1,6 @@
 """Sizes each kind of parametric solid, refuses what cannot be made, and builds the rest."""
 
+from dataclasses import replace
 from itertools import combinations
 from typing import TYPE_CHECKING, Any
 
@@ -42,16 +43,13 @@ def _plate(layout: Layout, plate: Member) -> _Built:
             raise InputError(f"`pins` has {place!r}, which is not one of this link's points.")
     features = [_feature(layout, plate, at) for at in plate.points]
     widths = [feature.width for feature in features]
-    width = plate.solid.width or max(widths)
     if plate.shape == "crank":
         width = plate.solid.width or 1.25 * widths[0]
         widths = [width, min(width, widths[1]) if width > 0.6 * widths[1] else widths[1]]
     else:
+        width = plate.solid.width or max(widths)
         widths = [width] * len(widths)
-    eyes = [
-        links.Eye(one.center, across, one.diameter, one.pin, one.ball)
-        for one, across in zip(features, widths, strict=True)
-    ]
+    eyes = [replace(one, width=across) for one, across in zip(features, widths, strict=True)]
     names = [work.label(plate.body, at) for at in plate.points]
     _check_eyes(layout, dict(zip(names, eyes, strict=True)))
     sizes: dict[str, Any] = {"offset": sum(layer) / 2, "thickness": layer[1] - layer[0]}
