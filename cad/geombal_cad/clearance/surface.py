@@ -6,11 +6,10 @@ from typing import TYPE_CHECKING, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from geombal_cad.clearance.search import Tree, enclose_rings
-from geombal_cad.meshing import tessellate
+from geombal_cad.meshing import tessellate, topology
+from geombal_cad.meshing.winding import winding_number
 from geombal_solver.arrays import Array, Indices
 from geombal_solver.pose import Pose
 
@@ -39,10 +38,7 @@ class Surface:
         mesh = tessellate(shape, sag, angle=0.8)
         vertices, faces = np.asarray(mesh.vertices, float), np.asarray(mesh.faces, np.int64)
         center = (vertices.min(axis=0) + vertices.max(axis=0)) / 2
-        vertices = vertices - center
-        if np.linalg.det(vertices[faces]).sum() < 0:
-            faces = faces[:, ::-1]
-        return cls(vertices, faces, center, sag)
+        return cls(vertices - center, faces, center, sag)
 
     @cached_property
     def radius(self) -> float:
@@ -73,18 +69,14 @@ class Surface:
     def landmarks(self) -> Array:
         """One vertex of each connected shell [mm], shape (shells, 3)."""
         ends = self.faces[:, :2].ravel(), self.faces[:, 1:].ravel()
-        graph = coo_array((np.ones(len(ends[0])), ends), shape=(len(self.vertices),) * 2)
-        shells = connected_components(graph, directed=False)[1][self.faces[:, 0]]
+        shells = topology.groups(len(self.vertices), *ends)[self.faces[:, 0]]
         return np.asarray(self.vertices[self.faces[np.unique(shells, return_index=True)[1], 0]])
 
     def contains(self, point: Array) -> bool:
         """Whether `point` [mm] is in the material, by the solid angle of the surface around it."""
         if (np.abs(point) > self._nodes[0][0, 1] + np.abs(self._nodes[0][0, 0])).any():
             return False
-        rays = self.vertices - point
-        a, b, c = np.moveaxis((rays / np.linalg.norm(rays, axis=1)[:, None])[self.faces], 1, 0)
-        halves = np.arctan2((a * np.cross(b, c)).sum(1), 1 + (a * b + b * c + c * a).sum(1))
-        return bool(halves.sum() > np.pi)
+        return winding_number(self.vertices, self.faces, point) > 0.5
 
     def tree(self, axis: tuple[Array, Array] | None) -> Tree:
         """The nodes, each with the ring that it sweeps about `axis` (a point and a direction).

@@ -102,9 +102,9 @@ def as_manifold(vertices: Array, faces: Indices) -> Any:
     """A closed mesh as a `manifold3d.Manifold`, which is empty if the mesh is not one."""
     import manifold3d
 
-    used, index = np.unique(faces, return_inverse=True)
-    triangles = np.ascontiguousarray(index.reshape(-1, 3), np.uint64)
-    return manifold3d.Manifold(manifold3d.Mesh64(np.array(vertices[used], float), triangles))
+    points, triangles = topology.compacted(vertices, faces)
+    mesh = manifold3d.Mesh64(np.array(points, float), np.ascontiguousarray(triangles, np.uint64))
+    return manifold3d.Manifold(mesh)
 
 
 def from_manifold(solid: Any) -> tuple[Array, Indices]:

@@ -5,10 +5,11 @@ from itertools import pairwise
 import cadquery as cq
 import numpy as np
 import shapely
-from manifold3d import Error, Manifold, Mesh64
+from manifold3d import Error, Manifold
 
 from geombal_cad.clearance.free_space import area_of
 from geombal_cad.meshing import tessellate
+from geombal_cad.meshing.shells import as_manifold
 from geombal_cad.part import MM
 from geombal_cad.solids import bounds
 from geombal_cad.spaces.space import Slab, Space
@@ -33,7 +34,7 @@ class Slicer:
         self._body = Manifold()
         for solid in shape.Solids():
             mesh = tessellate(solid, self._sag * MM, 0.2)
-            body = Manifold(Mesh64(np.array(mesh.vertices), np.array(mesh.faces, np.uint64)))
+            body = as_manifold(np.asarray(mesh.vertices), np.asarray(mesh.faces))
             if body.status() != Error.NoError:
                 raise InputError(
                     "this solid's faces do not close, so it cannot be sliced. Repair it in your "
