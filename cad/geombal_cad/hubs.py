@@ -153,17 +153,20 @@ class Hub:
         """What the tapping drill removes, from the axis out to `reach` [m] or through the wall."""
         return self._rod(span, 0.0, reach or 0.505 * self.diameter)
 
+    def bore_through(self, shape: "cq.Shape") -> "cq.Solid":
+        """What the bore and keyway remove, reaching past both ends of `shape`."""
+        import cadquery as cq
+
+        box = shape.BoundingBox()
+        opening = cq.Face.makeFromWires(self.opening((box.zmin - 1) / MM))
+        return cq.Solid.extrudeLinear(opening, (0, 0, box.zlen + 2))
+
     def machined(self, shape: "cq.Shape", span: Span, reach: float | None = None) -> "cq.Shape":
         """`shape` with the bore and keyway right through it, and the screw's hole mid-`span`.
 
         It must already hold the hub's material: fuse it with `blank` first if need be.
         """
-        import cadquery as cq
-
-        box = shape.BoundingBox()
-        through = cq.Face.makeFromWires(self.opening((box.zmin - 1) / MM))
-        bore = cq.Solid.extrudeLinear(through, (0, 0, box.zlen + 2))
-        cut = shape.cut(bore, self.screw_hole(span, reach))
+        cut = shape.cut(self.bore_through(shape), self.screw_hole(span, reach))
         solids = cut.Solids()
         return solids[0] if len(solids) == 1 else cut
 

@@ -1,5 +1,7 @@
 """CadQuery shapes from whatever the user has, and their placement."""
 
+from collections.abc import Sequence
+
 import cadquery as cq
 import numpy as np
 from OCP.BRepBuilderAPI import BRepBuilderAPI_Transform
@@ -30,10 +32,15 @@ def as_shape(thing: object) -> cq.Shape:
     )
 
 
+def as_one(shapes: Sequence[cq.Shape]) -> cq.Shape:
+    """The only one of `shapes`, or else a compound of them."""
+    return shapes[0] if len(shapes) == 1 else cq.Compound.makeCompound(shapes)
+
+
 def _on_stack(workplane: cq.Workplane) -> cq.Shape:
     shapes = [item for item in workplane.vals() if isinstance(item, cq.Shape) and item.Solids()]
     if shapes:
-        return shapes[0] if len(shapes) == 1 else cq.Compound.makeCompound(shapes)
+        return as_one(shapes)
     try:  # After .faces() or .workplane(), the solid is further up the chain.
         return workplane.findSolid()
     except ValueError:

@@ -17,6 +17,7 @@ from OCP.TopoDS import TopoDS_Shell, TopoDS_Solid
 from geombal_cad.boxes import overlapping_pairs
 from geombal_cad.mass.integration import enclosed, solid_inertia
 from geombal_cad.part import MM
+from geombal_cad.shapes import as_one
 from geombal_solver.arrays import Array
 from geombal_solver.errors import InputError
 
@@ -62,7 +63,7 @@ def closed_solids(shape: cq.Shape) -> tuple[cq.Shape | None, list[str]]:
     notes = [f"faces that belong to no solid were left out ({left})."] * bool(left)
     if not solids:
         return None, notes
-    return (solids[0] if len(solids) == 1 else cq.Compound.makeCompound(solids)), notes
+    return as_one(solids), notes
 
 
 def loose_faces(shape: cq.Shape) -> list[cq.Face]:

@@ -19,7 +19,7 @@ from geombal_cad.files.components import Component, named_apart
 from geombal_cad.files.kernel import refusing_damage, translating
 from geombal_cad.files.step import read_step
 from geombal_cad.limits import MAX_SOLID_BYTES, check_size
-from geombal_cad.shapes import transformed
+from geombal_cad.shapes import as_one, transformed
 from geombal_cad.solids import closed_solids
 from geombal_solver.errors import InputError
 from geombal_solver.pose import Pose
@@ -36,7 +36,7 @@ def read_components(path: str | os.PathLike[str]) -> list[Component]:
 def read_shape(path: str | os.PathLike[str]) -> cq.Shape:
     """The file's one solid [mm], or a compound of all of them in their places."""
     solids = [solid for part in read_components(path) for solid in part.placed.Solids()]
-    return solids[0] if len(solids) == 1 else cq.Compound.makeCompound(solids)
+    return as_one(solids)
 
 
 @refusing_damage()

@@ -23,7 +23,7 @@ from geombal_cad.files.components import numbered
 from geombal_cad.files.kernel import new_document, translating
 from geombal_cad.meshing import tessellate, topology
 from geombal_cad.part import Part
-from geombal_cad.shapes import location
+from geombal_cad.shapes import as_one, location
 from geombal_solver.errors import GoalError
 from geombal_solver.pose import Pose
 
@@ -142,8 +142,7 @@ class _Document:
 
 def _standalone(shape: cq.Shape) -> Any:
     """A copy with its placement built in: a shared or placed shape would lose its material."""
-    solids = shape.Solids()
-    whole = (solids[0] if len(solids) == 1 else cq.Compound.makeCompound(solids)).wrapped
+    whole = as_one(shape.Solids()).wrapped
     if whole.Location().IsIdentity():
         return BRepBuilderAPI_Copy(whole, False, False).Shape()
     bare, place = whole.Located(TopLoc_Location()), whole.Location().Transformation()

@@ -40,11 +40,9 @@ def connected(solids: Sequence[cq.Solid], hub_span: Span | None) -> cq.Solid:
 
 def bored(blank: cq.Solid, hub: Hub, screw_span: Span | None) -> cq.Shape:
     """`blank` with its bore and keyway, and a set screw's hole mid-`screw_span` if there is one."""
-    box = blank.BoundingBox()
     if screw_span:
-        return hub.machined(blank, screw_span, box.DiagonalLength / MM)
-    opening = cq.Face.makeFromWires(hub.opening((box.zmin - 1) / MM))
-    return blank.cut(cq.Solid.extrudeLinear(opening, (0, 0, box.zlen + 2)))
+        return hub.machined(blank, screw_span, blank.BoundingBox().DiagonalLength / MM)
+    return blank.cut(hub.bore_through(blank))
 
 
 def write_sections(shape: cq.Shape, heights: Sequence[float], hub: Hub | None, path: Path) -> None:
