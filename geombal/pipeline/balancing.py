@@ -17,7 +17,7 @@ from geombal.pipeline.verification import Verification
 from geombal.weights import method_of
 from geombal_cad.part import Part
 from geombal_cad.system_libraries import naming_missing_libraries
-from geombal_solver.inertia import Inertia
+from geombal_solver.balancing.totals import by_body
 from geombal_solver.loads import Loads
 
 
@@ -111,9 +111,7 @@ def balance_since(
 
 
 def _changed(design: Design, machine: Machine, proposal: Proposal) -> Machine:
-    inertias = dict(machine.inertias)
-    for body, added in proposal.added.items():
-        inertias[body] = inertias.get(body, Inertia()) + added
+    inertias = by_body([*machine.inertias.items(), *proposal.added.items()])
     parts = {part.name: part for part in machine.parts}
     for part in proposal.parts:
         # Only a machined copy of the user's part may take its place.

@@ -20,6 +20,7 @@ from geombal.studies.optimizing.checks import optimization_checks
 from geombal.weights import method_of
 from geombal_cad.part import Part
 from geombal_cad.system_libraries import naming_missing_libraries
+from geombal_solver.balancing.totals import by_body
 from geombal_solver.errors import GoalError, InputError
 from geombal_solver.inertia import Inertia
 from geombal_solver.loads import Loads
@@ -130,11 +131,8 @@ def verify_files(design: Design, record: Mapping[str, Any], folder: Path) -> Ver
 def body_inertias(bodies: Mapping[str, Any], parts: tuple[Part, ...]) -> dict[str, Inertia]:
     """Each moving body's inertia, from a result's `bodies` and the `parts` that were read."""
     replaced = {part.body for part in parts if part.role == "equivalent"}
-    inertias = {b: recorded_inertia(v["numbers"]) for b, v in bodies.items() if b not in replaced}
-    for part in parts:
-        if part.body != GROUND:
-            inertias[part.body] = inertias.get(part.body, Inertia()) + part.inertia
-    return inertias
+    numbers = [(b, recorded_inertia(v["numbers"])) for b, v in bodies.items() if b not in replaced]
+    return by_body([*numbers, *((p.body, p.inertia) for p in parts if p.body != GROUND)])
 
 
 def _plan_check(
