@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 LOWEST ?= .venv-lowest
 
-.PHONY: demo test test-lowest crank-draws import-draws linkages lint bench
+.PHONY: demo test test-lowest crank-draws import-draws linkages lint docs bench
 .DELETE_ON_ERROR:
 
 demo: .venv/installed
@@ -39,6 +39,10 @@ lint: .venv/installed-test
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict
 	$(BIN)/lint-imports
+
+# The manual as a site, in site/. A broken link or a page outside the navigation fails it.
+docs: .venv/installed-test
+	$(BIN)/mkdocs build
 
 bench: .venv/installed-bench
 	$(BIN)/python benchmarks/run.py
