@@ -37,22 +37,30 @@ def tessellate(shape: cq.Shape, tolerance_mm: float, angle: float = 0.3) -> trim
     return mesh
 
 
-def _closed_mesh(solid: cq.Shape, tolerance: float, angle: float) -> tuple[Array, Indices]:
+def face_meshes(
+    shape: cq.Shape, tolerance_mm: float, angle: float
+) -> tuple[Array, Indices, Indices]:
+    """Points (v, 3) [mm] and triangles (f, 3) of each face alone, and each point's face (v,)."""
     # The kernel keeps a mesh on the shape and would hand it back, so a bare copy is meshed.
-    copy = cq.Shape.cast(BRepBuilderAPI_Copy(solid.wrapped, False, False).Shape())
-    BRepMesh_IncrementalMesh(copy.wrapped, float(tolerance), False, float(angle), False)
+    copy = cq.Shape.cast(BRepBuilderAPI_Copy(shape.wrapped, False, False).Shape())
+    BRepMesh_IncrementalMesh(copy.wrapped, float(tolerance_mm), False, float(angle), False)
     points, triangles, count = [np.empty((0, 3))], [np.empty((0, 3), np.int64)], 0
     for face in copy.Faces():
         if facets := _facets(face.wrapped):
             points.append(facets[0])
             triangles.append(facets[1] + count)
             count += len(facets[0])
-    vertices, faces = topology.merged(np.concatenate(points), np.concatenate(triangles))
+    owners = np.repeat(np.arange(len(points)) - 1, list(map(len, points)))
+    return np.concatenate(points), np.concatenate(triangles), owners
+
+
+def _closed_mesh(solid: cq.Shape, tolerance: float, angle: float) -> tuple[Array, Indices]:
+    vertices, faces = topology.merged(*face_meshes(solid, tolerance, angle)[:2])
     if len(topology.open_edges(faces)):
         faces = topology.welded(vertices, faces, _SAME)
         loops = topology.rims(topology.open_edges(faces))
         vertices, faces = topology.capped(vertices, faces, loops)
-    inside_out = count and np.linalg.det((vertices - vertices[0])[faces]).sum() < 0
+    inside_out = len(faces) and np.linalg.det((vertices - vertices[0])[faces]).sum() < 0
     return vertices, faces[:, ::-1] if inside_out else faces
 
 

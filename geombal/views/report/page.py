@@ -14,13 +14,11 @@ from geombal.model.tables import table_html
 from geombal.version import __version__
 from geombal.views.report.charts import plotted
 from geombal.views.report.load_charts import load_charts
-from geombal.views.report.scene import scene_data
+from geombal.views.viewer import machine_scene, viewer_assets, viewer_markup
 from geombal_cad.part import Part
 from geombal_solver.loads import Loads
 
 if TYPE_CHECKING:
-    import trimesh
-
     from geombal_cad.drawings.marks import Sheet
 
 
@@ -34,7 +32,7 @@ def render_report(
     """The page for a `result`. `stages` names the loads to draw; the last moves the parts."""
     from plotly.offline import get_plotlyjs
 
-    units, meshes = design.units, [_picture_mesh(part) for part in parts]
+    units = design.units
     listed, checks = result.find(Parts), result.find(Checks) or Checks(checks=[])
     entries = listed.parts if listed else []
     motion, law = list(stages.values())[-1].motion, design.mechanism.law
@@ -58,7 +56,8 @@ def render_report(
         assumptions=result[Heading].tables(result, units),
         cards=result.cards(),
         tables=result.tables(),
-        scene=scene_data(design, stages, parts, meshes),
+        viewer=viewer_markup(machine_scene(design, stages, parts)),
+        viewer_assets=viewer_assets(),
         sections=sections,
         drawings=[_shown(one, drawings[one.name]) for one in entries if one.name in drawings],
         style=_asset("report.css"),
@@ -75,9 +74,3 @@ def _shown(part: PartRecord, sheets: "Sequence[Sheet]") -> tuple[str, list[str],
 
 def _asset(name: str) -> str:
     return files("geombal.views.report").joinpath(name).read_text(encoding="utf-8")
-
-
-def _picture_mesh(part: Part) -> "trimesh.Trimesh":
-    from geombal_cad.meshing import tessellate
-
-    return tessellate(part.shape, part.shape.BoundingBox().DiagonalLength / 1000, angle=0.4)
