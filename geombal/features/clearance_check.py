@@ -22,7 +22,7 @@ class LeastGap(Record):
 
 
 class Clearance(Section):
-    """The least gap between a new part and any other, if one moves past another."""
+    """The least gap between a new part and any other."""
 
     clearance: LeastGap | None
 

@@ -34,7 +34,7 @@ class ShaftRecord(Record):
 
 
 class CriticalSpeeds(Section):
-    """By body: its forward critical speeds [rad/s], those before a balance, and its model.
+    """By shaft: its forward critical speeds, lowest first, and its model with its first mode.
 
     An analysis says which shafts it left out, and why. A balance has that under `unchecked`.
     """

@@ -111,7 +111,7 @@ def rounding_floor(*stages: LoadStats) -> float:
 
 
 class StandingLoads(Section):
-    """The loads of a design as it stands, at so many drive angles."""
+    """From `analyze`: the loads at so many drive angles, and their amplitudes by order."""
 
     rank = 10
     samples: int
@@ -146,9 +146,8 @@ class StandingLoads(Section):
 
 
 class Comparison(Section):
-    """The loads `before` a change, `after` it as planned, and as `verified` from the files.
-
-    `bound` is the least objective possible, where that is known. Masses are of the moving bodies.
+    """From `balance`: the loads at each stage, the least objective possible or null, and the moving
+    bodies' mass with its net gain.
     """
 
     rank = 10

@@ -143,7 +143,7 @@ class Findings:
 
 
 class Checks(Section):
-    """The checks, whether all `passed`, and what could not be checked, with the reason."""
+    """The checks, and what could not be checked, with the reason."""
 
     rank = 90
     checks: list[Check]

@@ -146,7 +146,9 @@ def dimension_rows(
 
 
 class Parts(Section):
-    """Every part, and the pairs on different bodies that are `touching` by design."""
+    """Every part. Its `role` is "link" for your own solids, or "weight", "fastener", "cam" and so
+    on.
+    """
 
     rank = 80
     parts: list[PartRecord]
@@ -199,7 +201,9 @@ class BodyRecord(Record):
 
 
 class Source(Section):
-    """The design's tables and its bodies, so that a folder can be verified by itself."""
+    """The design, so that `verify` needs only the folder. A body's mass is its `numbers` plus its
+    parts, but an "equivalent" part replaces the numbers.
+    """
 
     rank = 200
     weighted: bool

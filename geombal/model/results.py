@@ -54,7 +54,7 @@ class Section(Record):
 
 
 class Heading(Section):
-    """The design, and the guesses behind it that the user has not confirmed."""
+    """The design, its parameters in its own units, and an import's unconfirmed guesses."""
 
     rank = 0
     format: int

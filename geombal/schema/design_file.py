@@ -61,7 +61,7 @@ class DesignFile(FileTable):
     """A mechanism, its masses, and how to balance it."""
 
     format: Literal[1] = Field(description="The version of this format.")
-    name: str = Field("", description="By default, the file's name.")
+    name: str = Field("", description="Default: the file's name.")
     assumptions: tuple[Assumption, ...] = Field(
         (), description="What an import guessed. Every result repeats each until it is confirmed."
     )
@@ -77,7 +77,8 @@ class DesignFile(FileTable):
     joints: dict[str, JointTable] = Field(description="The joints.")
     start: Annotated[dict[str, Point], BeforeValidator(flat_start)] = Field(
         default_factory=dict,
-        description='Rough positions of points ("C", or "coupler.C") that choose the assembly.',
+        description="Rough positions of points, in the ground's frame, that choose the assembly: "
+        "`C = [190, 0]`, or `coupler.C` where bodies share a name.",
     )
     drive: Drive = Field(description="The driven joint and its speed.")
     gears: dict[str, Gear] = Field(

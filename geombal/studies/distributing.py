@@ -64,7 +64,7 @@ class DistributionRecord(Record):
 
 
 class DistributionSection(Section):
-    """The key `distribution`."""
+    """From `distribute`: each body, and the point masses of its free share."""
 
     distribution: DistributionRecord
 

@@ -104,7 +104,15 @@ class MachiningErrors(Record):
 
 
 class CamRecord(Contact):
-    """The law, the layout and the curves of a unit. `cycle` has a value for each degree."""
+    """The law, the layout and the curves of a unit. `cycle` has a value for each degree.
+
+    `axis` and `roller_start` are in the ground's frame at drive angle 0. `groove_z` is a height in
+    the cam's frame that cuts the groove and no gear. `swing` is the follower's whole swing against
+    the crank, and `harmonics` the length of its series. `flank_changes` are the drive angles at
+    which the roller changes flank; the cycle's `contact_force` is positive where the inner flank
+    pushes. `mass`, `radius` and `z` are the moving mass, the swept radius and the span along z.
+    `fault` says why the roller could not be driven in the groove that was read back.
+    """
 
     axis: _Pair
     roller_start: _Pair
@@ -138,7 +146,9 @@ class CamRecord(Contact):
 
 
 class CamSection(Section):
-    """The key `cam`."""
+    """The cam unit as built. Contact figures are the worst over the cycle, `momentum` is I_o, and
+    `measured` is from the files.
+    """
 
     cam: CamRecord
 

@@ -32,7 +32,11 @@ class CorrectionRecord(Record):
 
 
 class Corrections(Section):
-    """The key `corrections`. A result of the first release has none."""
+    """Each weight or set of holes as a net mass. `mass_at_pin` has the same unbalance at the crank
+    pin's radius.
+
+    A result of the first release has none.
+    """
 
     rank = 70
     corrections: list[CorrectionRecord] = []  # noqa: RUF012

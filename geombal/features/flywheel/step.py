@@ -27,7 +27,7 @@ class FlywheelRecord(Record):
 
 
 class FlywheelSection(Section):
-    """The key `flywheel`."""
+    """The inertia to add to the drive's shaft, and the part that does it."""
 
     rank = 13
     flywheel: FlywheelRecord

@@ -45,7 +45,7 @@ class MachineStages(Record):
 
 
 class MachineSection(Section):
-    """The key `machine`."""
+    """The units, shafts, grade (in m/s) and mounts. A balance has this at each stage."""
 
     machine: MachineRecord | MachineStages
 

@@ -65,7 +65,7 @@ class OptimizationRecord(Record):
 
 
 class OptimizationSection(Section):
-    """The key `optimization`."""
+    """From `optimize`. `ended` is "converged", "trials" or "interrupted"."""
 
     rank = 40
     optimization: OptimizationRecord

@@ -60,7 +60,11 @@ class CrankRecord(Record):
 
 
 class PistonSection(Section):
-    """The key `cranks`, by body. A result of the first release has none."""
+    """By crank: its bob weights, balance factor and peak loads. Couples are about the middle of the
+    pins.
+
+    A result of the first release has none.
+    """
 
     rank = 20
     cranks: dict[str, CrankRecord] = {}  # noqa: RUF012

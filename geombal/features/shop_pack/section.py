@@ -56,7 +56,11 @@ class ShopRecord(Record):
 
 
 class ShopSection(Section):
-    """The key `shop`, which an export gains once its drawings are made."""
+    """The drawings' tolerances, the worst shaking with trimming and without, and the order of
+    assembly.
+
+    An export gains it once its drawings are made, and `verify` keeps it as it was written.
+    """
 
     rank = 85
     shop: ShopRecord | None = None

@@ -72,7 +72,11 @@ class SpeedRecord(SpeedRange):
 
 
 class SpeedSection(Section):
-    """The key `speed`. Only a speed that varies is shown."""
+    """The drive's speed. Only `mean` has a sign. `energy` is the swing in the turning-moment
+    diagram.
+
+    Only a speed that varies is shown.
+    """
 
     rank = 12
     speed: SpeedRecord

@@ -56,7 +56,7 @@ class StrengthRecord(Record):
 
 
 class StrengthSection(Section):
-    """The key `strength`."""
+    """The margins, and the drive speed at which the first runs out, or null."""
 
     rank = 70
     strength: StrengthRecord

@@ -47,14 +47,19 @@ _Strength = Annotated[Stress, AfterValidator(_plausible_strength)]
 class UnitsTable(FileTable):
     """The units of bare numbers, and of the results shown."""
 
-    length: Annotated[str, _unit_of(quantities.LENGTH)] = Field("mm", description="Of lengths.")
+    length: Annotated[str, _unit_of(quantities.LENGTH)] = Field(
+        "mm", description="Of lengths. An inertia is mass·length²."
+    )
     mass: Annotated[str, _unit_of(quantities.MASS)] = Field("kg", description="Of masses.")
-    angle: Annotated[str, _unit_of(quantities.ANGLE)] = Field("deg", description="Of angles.")
+    angle: Annotated[str, _unit_of(quantities.ANGLE)] = Field(
+        "deg", description="Of angles, also in `sin` and from `asin`."
+    )
     force: Annotated[str, _unit_of(quantities.FORCE)] | None = Field(
-        None, description="Of forces. Without it they carry a unit, and are shown in N."
+        None, description="Of forces. Without it, each carries a unit, and results are in N."
     )
     torque: Annotated[str, _unit_of(quantities.TORQUE)] | None = Field(
-        None, description="Of torques and moments. Without it they carry a unit."
+        None,
+        description="Likewise. Without it, results are in N·m, or in `force` times m, in or ft.",
     )
 
 
@@ -62,21 +67,25 @@ class MaterialTable(FileTable):
     """A material of the user's own, or a change to a built-in one of the same name."""
 
     density: Annotated[Density, AfterValidator(plausible_density)] | None = Field(
-        None, gt=0, description='With its unit: "7850 kg/m^3". A new material needs it.'
+        None, gt=0, description='Such as "7850 kg/m^3".'
     )
     like: MaterialName | None = Field(
-        None, description="A built-in material that gives the properties left out."
+        None, description="A built-in material that gives what is left out."
     )
     modulus: Annotated[Stress, AfterValidator(plausible_modulus)] | None = Field(
-        None, gt=0, description='Young\'s modulus: "210 GPa".'
+        None, gt=0, description="Young's modulus."
     )
     poisson: Number | None = Field(None, gt=-1, le=0.5, description="Poisson's ratio.")
-    yield_strength: _Strength | None = Field(None, description='With its unit: "355 MPa".')
-    tensile_strength: _Strength | None = Field(None, description="The stress at which it breaks.")
+    yield_strength: _Strength | None = Field(None, description='Such as "355 MPa".')
+    tensile_strength: _Strength | None = Field(None, description='Such as "510 MPa".')
     fatigue_strength: _Strength | None = Field(
-        None, description="The reversed stress that a small polished bar bears without end."
+        None,
+        description="The endurance limit of a polished bar. Default: half the tensile strength "
+        "for steel; for others, an estimate of 0.25 to 0.4 of it.",
     )
-    brittle: bool | None = Field(None, description="Whether it cracks at a notch before it yields.")
+    brittle: bool | None = Field(
+        None, description="If true, notches count in full against a steady load."
+    )
     color: Annotated[str, AfterValidator(_color)] | None = Field(None, description='As "#rrggbb".')
 
     def material(self, name: str, built_in: Material | None) -> Material:

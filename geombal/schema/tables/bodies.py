@@ -94,11 +94,11 @@ class Ground(FileTable):
     """The frame that the mechanism stands in."""
 
     points: dict[str, Point] = Field(
-        default_factory=dict, description="Named points, [x, y] or [x, y, z], in its own frame."
+        default_factory=dict, description="Named points, in its own frame."
     )
     material: MaterialName | None = Field(None, description="The material of its solids.")
     solids: Annotated[tuple[Solid, ...], BeforeValidator(listed)] = Field(
-        (), description="Parametric links, CAD files and CadQuery scripts, in its own frame."
+        (), description="A list of parametric links, CAD files and scripts."
     )
 
 
@@ -115,10 +115,12 @@ class Body(Ground):
     mass: Mass = Field(0.0, ge=0, description="The mass that no solid accounts for.")
     center: Point = Field((0.0, 0.0, 0.0), description="The centre of that mass.")
     inertia: Annotated[Tensor | float | str | None, WrapValidator(_tensor)] = Field(
-        None, description="About that centre: a planar body's zz, or a table of xx yy zz xy xz yz."
+        None,
+        description="About that centre: a planar body's zz, or a table of `xx`, `yy`, `zz`, "
+        "`xy`, `xz` and `yz`. Default: a point mass.",
     )
     masses: Annotated[tuple[PointMass, ...], BeforeValidator(listed)] = Field(
-        (), description="Further point masses, such as a rod's two ends as they were weighed."
+        (), description="Further point masses, each with its `mass` and the point that it is `at`."
     )
     weighed_mass: Mass | None = Field(
         None, gt=0, description="What the solids really weigh. Their densities are scaled to it."

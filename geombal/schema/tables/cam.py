@@ -35,67 +35,81 @@ class CamTable(FileTable):
     material: MaterialName | None = Field(None, description="Of the whole unit. Default: steel.")
 
     follower_inertia: MomentOfInertia | None = Field(
-        None, gt=0, description="I_r, the follower's inertia about its axis. Default: the least."
+        None, gt=0, description="I_r, about its axis. Default: the least within the limits."
     )
     momentum_constant: MomentOfInertia | None = Field(
-        None, description="C, the angular momentum of linkage and follower over the crank's speed."
+        None,
+        description="Instead: C, the angular momentum of linkage and follower over the crank's "
+        "speed.",
     )
     speed_ratio: tuple[Number, Number] | None = Field(
-        None, description="The least and the greatest follower's speed over the crank's, G."
+        None,
+        description="Instead: [least, greatest] for G, the follower's speed over the crank's. As "
+        "a rule only one is reached.",
     )
 
     center_distance: Length | None = Field(
-        None, ge=0.01, le=10, description="From the crank's axis to the cam's."
+        None, ge=0.01, le=10, description="From the crank's axis to the cam's, 10 mm to 10 m."
     )
     arm_length: Size | None = Field(None, description="From the crank's axis to the roller's.")
     arm_angle: Angle | None = Field(
-        None, description="The mean angle from the cam to the roller, about the crank's axis (+z)."
+        None, description="The mean angle from the cam to the roller, about +z, within ±90°."
     )
-    roller_diameter: Size | None = Field(None, description="The roller's diameter.")
-    roller_width: Size | None = Field(
-        None, description="Its width in the groove. Default: 0.625 of its diameter."
+    roller_diameter: Size | None = Field(
+        None, description="Default: at least 0.16 of the centre distance."
     )
+    roller_width: Size | None = Field(None, description="Default: 0.625 of its diameter.")
     running_clearance: Gap | None = Field(
-        None, ge=0, description="The groove's width less the roller's diameter."
+        None,
+        ge=0,
+        description="The groove's width less the roller's diameter. Default: 0.0002 of the "
+        "centre distance, at least 0.005 mm.",
     )
     shaft_diameter: Length | None = Field(
         None,
         ge=THINNEST_SHAFT,
         le=THICKEST_SHAFT,
-        description="The main shaft's diameter where the unit sits. Default: the crank's own.",
+        description="Where the unit sits. Default: the crank's shaft, or 0.2 of the centre "
+        "distance.",
     )
     carrier_thickness: Size | None = Field(
         None, description="The least. Default: 0.14 of the centre distance, or what its key needs."
     )
     teeth: Count | None = Field(
-        None, ge=FEWEST_TEETH, le=120, description="The number of teeth on each gear."
+        None, ge=FEWEST_TEETH, le=120, description="On each gear, 18 to 120. Default: about 25."
     )
     gap: Gap | None = Field(
-        None, ge=1e-4, description="The least gap between parts that move past each other."
+        None,
+        ge=1e-4,
+        description="Between parts that move past each other. Default: 0.015 of the centre "
+        "distance, at least 0.5 mm.",
     )
 
     carrier_angle: Angle = Field(
         0.0, description="Where the cam stands at drive angle 0, from the ground's x."
     )
     side: Literal["+z", "-z"] | None = Field(
-        None, description="The way the unit extends from the linkage. Default: the crank's side."
+        None,
+        description='The way the unit extends, "+z" or "-z". Default: where the crank stands out.',
     )
     z: Length | None = Field(
         None, description="The ground's z at which the unit begins. Default: beyond every solid."
     )
 
-    max_pressure_angle: Angle = Field(
-        math.radians(30), gt=0, description="The limit on the pressure angle. Default: 30°."
-    )
+    max_pressure_angle: Angle = Field(math.radians(30), gt=0, description="Default: 30°.")
     min_curvature_ratio: Number = Field(
-        2.0, ge=1.1, description="The pitch curve's least radius of curvature, in roller radii."
+        2.0,
+        ge=1.1,
+        description="The pitch curve's least radius of curvature, in roller radii. At 1 a flank "
+        "is undercut. Default: 2.",
     )
     max_stress: Stress | None = Field(
-        None, gt=0, description="The limit on the Hertz stress. Default for steel: 1255 MPa."
+        None,
+        gt=0,
+        description="The Hertz stress on the flanks. Default, for steel only: 1255 MPa (40 HRC). "
+        "58 HRC bears 2055 MPa.",
     )
-    max_radius: Size | None = Field(
-        None, description="The limit on the circle that the unit sweeps about the crank."
-    )
+    max_radius: Size | None = Field(None, description="Of the circle that the unit sweeps.")
 
     machining_error: Gap = Field(
         1e-5, ge=0, description="The flank error whose effect is reported. Default: 0.01 mm."

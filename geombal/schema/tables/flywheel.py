@@ -19,9 +19,16 @@ class FlywheelTable(FileTable):
     """A flywheel on the drive's shaft. It implies a constant torque, unless a motor is given."""
 
     fluctuation: Annotated[Number, AfterValidator(_share)] = Field(
-        description='(greatest − least) / mean speed, such as "2%".'
+        description='Such as "2%". With no motor, it implies a constant torque.'
     )
     material: MaterialName | None = Field(None, description="Default: steel.")
-    diameter: Size | None = Field(None, description="Its outside diameter. The width follows.")
-    plane: Length | None = Field(None, description="Where its middle is along the axis.")
-    hub: HubTable | None = Field(None, description="Its bore and fastening, as a weight's.")
+    diameter: Size | None = Field(
+        None,
+        description="Default: ten times its thickness, or down to half of that where room is "
+        "short.",
+    )
+    plane: Length | None = Field(
+        None,
+        description="Its middle, along the axis. Default: the free place nearest to a bearing.",
+    )
+    hub: HubTable | None = Field(None, description="As a weight's.")

@@ -81,14 +81,15 @@ class Goal(FileTable):
 
     of: str = Field(
         description='"shaking_force", "shaking_moment", "drive_torque", "joints.NAME.force", '
-        '"joints.NAME.moment", "added_mass", "removed_mass", or a response of the mounts.'
+        '"joints.NAME.moment", "added_mass" (net), "removed_mass", or with mounts '
+        '"vibration" or "floor_force".'
     )
     measure: Literal["rms", "peak"] = Field("rms", description="Over one cycle.")
     axes: Annotated[str, AfterValidator(_axes)] | None = Field(
         None, description='Only these components, such as "y" or "xy".'
     )
     orders: Annotated[_Orders, BeforeValidator(listed, json_schema_input_type=Any)] = Field(
-        (), description="Only these harmonics, in cycles a turn of the drive."
+        (), description="Only these harmonics. Order 0 is the mean."
     )
 
     @model_validator(mode="after")
@@ -113,17 +114,22 @@ class Goal(FileTable):
 class Term(Goal):
     """A goal to minimise: alone, or as weight × value / per in a sum."""
 
-    weight: Number = Field(1.0, ge=0, description="Its share in a sum.")
+    weight: Number = Field(1.0, ge=0, description="In a sum, the term is `weight` × value / `per`.")
     per: Amount | None = Field(
-        None, gt=0, description="What it is divided by in a sum. Default: from `reference`."
+        None,
+        gt=0,
+        description="Default: m·a·ω² for a force, m·a²·ω² for a moment, m for a mass, and a "
+        "vibration's value without the weights.",
     )
 
 
 class Limit(Goal):
     """The most that a goal may be."""
 
-    max: Amount | None = Field(None, description='With its unit: "60 N".')
-    fraction: Number | None = Field(None, ge=0, description="Of its value without the weights.")
+    max: Amount | None = Field(None, description='Of a limit: the most allowed, such as "60 N".')
+    fraction: Number | None = Field(
+        None, ge=0, description="Of a limit: the same, as a share of the value without the weights."
+    )
 
     @model_validator(mode="after")
     def _needs_one_amount(self) -> Self:
@@ -145,7 +151,9 @@ class Limit(Goal):
 class TradeOff(Goal):
     """The goal against which the objective is traded."""
 
-    points: Count = Field(9, ge=2, le=101, description="How many points the curve has.")
+    points: Count = Field(
+        9, ge=2, le=101, description="Of a trade-off: how many points its curve has."
+    )
 
 
 class Reference(FileTable):
@@ -178,19 +186,22 @@ class Goals(FileTable):
         None,
         description='"auto" chooses the weights and goals that are left out; "none" adds none.',
     )
-    factor: Number | None = Field(
-        None, description="The share of the reciprocating mass that each crank balances."
-    )
+    factor: Number | None = Field(None, description="The balance factor of each crank.")
     throws: dict[str, Annotated[tuple[str, ...], BeforeValidator(listed)]] = Field(
         default_factory=dict,
-        description="With a factor: by the joint on a crank pin, the weights for that throw alone.",
+        description="With a factor: the weights for one throw alone, by the joint on its pin, as "
+        'in `{ B = ["front", "rear"] }`.',
     )
-    minimize: Terms = Field((), description="One goal, or a list of them for a weighted sum.")
-    limits: Limits = Field((), description="What must hold meanwhile.")
+    minimize: Terms = Field((), description="A goal, or a list of them for a weighted sum.")
+    limits: Limits = Field((), description="Goals that each have a `max` or a `fraction`.")
     trade_off: (
         Annotated[TradeOff, BeforeValidator(_named, json_schema_input_type=str | TradeOff)] | None
-    ) = Field(None, description="Also give the least objective at each value of this goal.")
-    reference: Reference | None = Field(None, description="How a sum is normalised.")
+    ) = Field(None, description="A goal to trade against the objective, as a curve.")
+    reference: Reference | None = Field(
+        None,
+        description="The `mass` m and `length` a in `per`. Default: the driven body's mass, and "
+        "its furthest point from the drive.",
+    )
 
     @model_validator(mode="after")
     def _fits_its_plan(self) -> Self:

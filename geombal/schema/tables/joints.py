@@ -59,19 +59,23 @@ _PointNames = Annotated[
 class JointTable(FileTable):
     """Joins a point of body a to a point of body b."""
 
-    type: JointType = Field(description="What the joint lets the bodies do.")
+    type: JointType = Field(description="How b may move on a.")
     bodies: Annotated[tuple[str, str], BeforeValidator(two)] = Field(
-        description='The bodies a and b; one may be "ground".'
+        description='[a, b]. One may be "ground".'
     )
     at: _PointNames | None = Field(
-        None, description="The point on both bodies, or one on each. By default, the joint's name."
+        None, description="The point on both bodies, or [on a, on b]. Default: the joint's name."
     )
-    axis: Direction = Field((0.0, 0.0, 1.0), description="The axis, in both bodies' frames.")
+    axis: Direction = Field((0.0, 0.0, 1.0), description="In both bodies' frames. Default: z.")
     axes: _Directions | None = Field(
-        None, description="The axis in a and in b. For a universal joint, the arms of its cross."
+        None,
+        description="[in a, in b], instead of `axis`. For a universal joint, the arms of its "
+        "cross.",
     )
     x_axes: _Directions | None = Field(
-        None, description="The directions in a and in b that coincide when the joint is at zero."
+        None,
+        description="[in a, in b]: directions that coincide when the joint is at zero. Default: "
+        "each body's x, or y where x is the axis.",
     )
 
     @model_validator(mode="after")
@@ -120,19 +124,29 @@ class MotorTable(FileTable):
 class Drive(FileTable):
     """The joint that is driven: at a constant speed, by a motor, or after a law."""
 
-    joint: str = Field(description="Its name. A positive speed turns b about the axis.")
-    speed: Annotated[Speed, AfterValidator(_turning)] = Field(
-        description='With its unit: "1200 rpm", "20 Hz" or "125 rad/s".'
+    joint: str = Field(
+        description="A revolute or cylindrical joint; with a `law`, also a prismatic one."
     )
-    start_angle: Angle = Field(0.0, description="The drive angle at which [start] holds.")
-    motor: MotorTable | None = Field(None, description="Without it, the speed is held exactly.")
+    speed: Annotated[Speed, AfterValidator(_turning)] = Field(
+        description='Such as "1200 rpm". Positive turns b about the axis by the right-hand rule.'
+    )
+    start_angle: Angle = Field(
+        0.0,
+        description="The drive angle at which `[start]` holds. Set it if the links lie in line "
+        "at 0.",
+    )
+    motor: MotorTable | None = Field(
+        None,
+        description='`torque = "constant"`, or a `curve` of [speed, torque] rows. Without it, '
+        "the speed is held exactly.",
+    )
     law: Annotated[
         str | _Rows | None,
         PlainValidator(_law, json_schema_input_type=str | list[list[float | str]]),
     ] = Field(
         None,
-        description="The angle or travel as t runs from 0 to 1: an expression, or rows of "
-        "[t, position]. The speed is then the rate of its cycles.",
+        description="The angle or travel as t runs from 0 to 1: an expression, or rows of [t, "
+        "position].",
     )
 
     @model_validator(mode="after")
@@ -146,7 +160,7 @@ class Gear(FileTable):
     """Turns the joint of this name in step with another: angle = phase + ratio × that one's."""
 
     ratio: Number = Field(
-        ge=-1000, le=1000, description="Its turns for each of the other's; negative for opposite."
+        ge=-1000, le=1000, description="Its turns for each turn of the joint that it follows."
     )
-    phase: Angle = Field(0.0, description="Its angle when the other is at zero.")
-    follows: str | None = Field(None, description="Another geared joint. By default, the drive.")
+    phase: Angle = Field(0.0, description="Its angle when that joint is at zero.")
+    follows: str | None = Field(None, description="Another geared joint. Default: the drive.")

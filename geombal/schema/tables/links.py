@@ -45,36 +45,67 @@ class LinkSolid(FileTable):
     """A parametric solid, sized from its body's points and fitted to the joints there."""
 
     shape: LinkShape = Field(description="What kind of part it is.")
-    name: str | None = Field(None, min_length=1, description="The name of the part and its files.")
-    material: MaterialName | None = Field(None, description="By default, the body's.")
-    points: tuple[Place, ...] | None = Field(
-        None, max_length=50, description="The points it joins. By default, those with joints."
+    name: str | None = Field(
+        None,
+        min_length=1,
+        description="Of the part. Default: `BODY`, `BODY-shaft`, `bearing-JOINT` or `base`.",
     )
-    at: Place | None = Field(None, description="A point on the axis of a shaft or a bearing.")
+    material: MaterialName | None = Field(None, description="Default: the body's.")
+    points: tuple[Place, ...] | None = Field(
+        None,
+        max_length=50,
+        description="The points that it joins, a crank's pivot first. Default: those with joints.",
+    )
+    at: Place | None = Field(
+        None,
+        description="A point on the axis of a shaft, piston or bearing. Default: the pivots on "
+        "the ground.",
+    )
     axis: Direction | None = Field(
-        None, description="By default, that of its joints. For a base, the way up: y."
+        None,
+        description="Square to a flat link, along a shaft, or up from a base. Default: its "
+        "joint's, or z; y for a base.",
     )
     offset: Length | None = Field(
-        None, description="How far its middle plane lies along the axis from its first point."
+        None,
+        description="Of its middle plane along `axis`, from its first point; for a base, from "
+        "the origin. Bearings and the base stand clear by default.",
     )
-    thickness: Size | None = Field(None, description="Along the axis.")
-    width: Size | None = Field(None, description="Across it; of a crank, at the pivot.")
-    bore: Size | None = Field(None, description="The diameter of its holes and pins.")
+    thickness: Size | None = Field(
+        None,
+        description="Along `axis`; of a piston, its slot. Default: one bore, or 1.5 for a bearing.",
+    )
+    width: Size | None = Field(
+        None, description="Default: 2 bores; 2.5 for a bearing, or a crank at its pivot."
+    )
+    bore: Size | None = Field(
+        None, description="Of its holes and pins. Default: the least stated on that joint."
+    )
     pins: tuple[Place, ...] | None = Field(
-        None, description="The points at which it carries the pin. By default geombal chooses."
+        None,
+        description="The points at which it carries the pin, perhaps none. By default a crank "
+        "does, or else the first body.",
     )
     lean: Angle = Field(
-        0.0, description="How far the neck of a ball may lean, so that its socket can close on it."
+        0.0,
+        description="How far a ball's neck may lean, up to 45°, so that its socket wraps further.",
     )
     diameter: Size | None = Field(None, description="Of a shaft, a piston, or a rod's shank.")
-    ball: Size | None = Field(None, description="The diameter of a rod's balls.")
+    ball: Size | None = Field(
+        None, description="The diameter of a rod's balls. Default: 1.5 shanks."
+    )
     span: _Span | None = Field(
-        None, description="A shaft's two ends, or a piston's skirt and crown, from its point."
+        None,
+        description="[from, to] along a shaft, from `at`; or a piston's [skirt, crown]. Default: "
+        "through all that is on the shaft.",
     )
     keyseats: tuple[_Span, ...] = Field(
-        (), max_length=50, description="The spans of the keyed hubs that a shaft has seats for."
+        (),
+        max_length=50,
+        description="A list of spans that get a keyseat, towards x. A balance cuts those that it "
+        "needs.",
     )
-    margin: Size | None = Field(None, description="A base's rim round what stands on it.")
+    margin: Size | None = Field(None, description="A base's rim.")
 
     @model_validator(mode="after")
     def _must_suit_the_shape(self) -> Self:

@@ -75,31 +75,37 @@ _Values = float | str | list[float | str]
 class Load(FileTable):
     """An outside load. It changes bearing loads and drive torque, and a real motor's speed."""
 
-    body: str = Field(description="The body that it acts on.")
-    at: Place = Field(_ZERO, description="Where the force acts: a point of the body, or [x, y, z].")
+    body: str = Field(description="The moving body that it acts on.")
+    at: Place = Field(_ZERO, description="A point of the body, or coordinates.")
     force: Annotated[Vector, vector(quantities.FORCE)] = Field(
-        _ZERO, description='Its components, such as [0, "-2 kN"].'
+        _ZERO, description='Such as `[0, "-2 kN"]`.'
     )
     torque: Annotated[Vector, BeforeValidator(_torque, json_schema_input_type=_Values)] = Field(
         _ZERO, description="About z, or [x, y, z]."
     )
     frame: Literal["ground", "body"] = Field("ground", description="Whose axes these are in.")
     profile: Annotated[_Factors, _OR_FILE] | None = Field(
-        None, description="Rows of [drive angle, factor] that scale the load, or a CSV file."
+        None,
+        description="Rows of [drive angle, factor] that scale the load, joined by straight "
+        "lines; or a CSV file.",
     )
     pressure: Annotated[_Pressures, _OR_FILE] | None = Field(
-        None, description="Instead of a force: rows of [drive angle, pressure], or a CSV file."
+        None,
+        description="Instead of a force: rows of [drive angle, pressure], or a CSV file with the "
+        "unit in its heading.",
     )
     bore: Length | None = Field(None, gt=0, description="The diameter on which it presses.")
     direction: Direction | None = Field(None, description='The way it pushes, such as "-y".')
     back_pressure: Stress = Field(0.0, description="On the piston's other side.")
     phase: Angle = Field(0.0, description="The drive angle by which the rows come earlier.")
     over: Literal["angle", "cycle"] | None = Field(
-        None, description="With \"cycle\", the rows' angles are 360° × t of the drive's law."
+        None,
+        description="With \"cycle\", the rows' angles are 360° × t of the drive's law, as always "
+        "for a sliding drive.",
     )
     firing_order: Annotated[
         tuple[str, ...], BeforeValidator(_names, json_schema_input_type=str | list[int | str])
-    ] = Field((), description="Of a repeated unit's load: 1, and the names of the copies.")
+    ] = Field((), description="Of a repeated unit: 1 for the original, and the copies' names.")
 
     @model_validator(mode="after")
     def _must_act(self) -> Self:
@@ -137,23 +143,21 @@ class Spring(FileTable):
     """A massless spring between two points. It pulls when longer than its free length."""
 
     bodies: Annotated[tuple[str, str], BeforeValidator(two)] = Field(
-        description='The two bodies; one may be "ground".'
+        description='[a, b]. One may be "ground".'
     )
-    at: Annotated[tuple[Place, Place], BeforeValidator(two)] = Field(
-        description="Its end on each: a point of the body, or [x, y, z]."
-    )
+    at: Annotated[tuple[Place, Place], BeforeValidator(two)] = Field(description="Its end on each.")
     stiffness: Annotated[float, quantity(quantities.STIFFNESS)] = Field(
         gt=0, description='Such as "5 N/mm".'
     )
-    free_length: Length = Field(ge=0, description="Its length under no force. It may be 0.")
+    free_length: Length = Field(ge=0, description="Its length under no force.")
 
 
 class AnalysisTable(FileTable):
     """The conditions under which loads are worked out."""
 
     gravity: Annotated[Vector, BeforeValidator(_gravity, json_schema_input_type=_Values)] | None = (
-        Field(None, description='The way down, such as "-y", or an acceleration [x, y, z].')
+        Field(None, description='The way down, such as "-y", or an acceleration. Default: none.')
     )
     about: Place = Field(
-        _ZERO, description="Where the shaking moment is taken: a point of the ground, or [x, y, z]."
+        _ZERO, description="The point of the ground about which the shaking moment is taken."
     )

@@ -48,13 +48,17 @@ def _rates(kind: Kind) -> BeforeValidator:
 
 class _Spring(FileTable):
     stiffness: Annotated[Vector, _rates(quantities.STIFFNESS)] | None = Field(
-        None, description='Of one mount: "200 N/mm", or one value each for [x, y, z].'
+        None, description='Of one mount: "200 N/mm", or [x, y, z].'
     )
     damping: Annotated[Vector, _rates(quantities.DAMPING)] | None = Field(
-        None, description='Of one mount, viscous: "50 N*s/m", or one value each for [x, y, z].'
+        None, description='Viscous, likewise: "50 N*s/m".'
     )
     loss_factor: Number | None = Field(
-        None, ge=0, le=2, description="Damping that is the same at every frequency: 0.1 for rubber."
+        None,
+        ge=0,
+        le=2,
+        description="Damping that is the same at every frequency: 0.1 for rubber. Give this, "
+        "`damping` or both.",
     )
 
 
@@ -82,17 +86,26 @@ _Foot = Annotated[Foot, BeforeValidator(_foot, json_schema_input_type=Foot | lis
 class Mounts(_Spring):
     """The machine as one rigid body on elastic mounts."""
 
-    mass: Mass = Field(gt=0, description="Of all that the mounts carry, moving parts included.")
+    mass: Mass = Field(
+        gt=0, description="Of all that the mounts carry, moving parts and weights included."
+    )
     center: Point = Field(description="Its centre of mass, in the ground's frame.")
-    inertia: Tensor = Field(description="About that centre: a table of xx yy zz xy xz yz.")
+    inertia: Tensor = Field(description="A table, about that centre.")
     feet: tuple[_Foot, ...] = Field(
-        min_length=1, max_length=100, description="Each mount: its place [x, y, z], or a table."
+        min_length=1,
+        max_length=100,
+        description="Each mount's place, or a table with `at` and its own rates. With an `axis`, "
+        "its z lies along that.",
     )
     sensor: Point | None = Field(
-        None, description="Where vibration is taken. By default, over the whole frame."
+        None,
+        description="The point whose velocity is the vibration. Default: the RMS over the "
+        "frame's whole mass.",
     )
     max_speed: Speed | None = Field(
-        None, gt=0, description="Where the curves against speed end. By default, 1.5 × the drive's."
+        None,
+        gt=0,
+        description="Where the curves against speed end. Default: 1.5 times the drive's.",
     )
 
     @model_validator(mode="after")
@@ -154,15 +167,16 @@ def _grade(value: object, info: ValidationInfo) -> float:
 class Grade(FileTable):
     """The unbalance that turns with a shaft, as a grade of ISO 21940-11."""
 
-    body: str | None = Field(None, description="A driven or geared shaft. By default, the drive's.")
+    body: str | None = Field(None, description="A driven or geared shaft. Default: the drive's.")
     limit: Annotated[float, BeforeValidator(_grade, json_schema_input_type=_Value)] | None = Field(
-        None, gt=0, description='The grade to be met, in mm/s: 6.3 or "G6.3".'
+        None, gt=0, description='Such as 6.3 or "G6.3". It is checked, and is not a goal.'
     )
     planes: tuple[Place, ...] = Field(
         (),
         max_length=2,
-        description="A point of the shaft in each of one or two correction planes.",
+        description="A point of the shaft in each of one or two correction planes. Default: the "
+        "outer bearings.",
     )
     mass: Mass | None = Field(
-        None, gt=0, description="The rotor's. By default, the shaft's with what is fixed to it."
+        None, gt=0, description="The rotor's. Default: the shaft's, with what is fixed to it."
     )

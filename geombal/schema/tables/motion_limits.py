@@ -34,14 +34,14 @@ class _Angles(_Range):
 
 
 class StrokeLimit(_Lengths):
-    """The distance from one end of a travel to the other."""
+    """The travel of a sliding joint, or of "BODY.POINT" `along` a direction."""
 
     stroke: str = Field(description='A sliding joint, or a point as "BODY.POINT".')
     along: Direction | None = Field(None, description="For a point: a direction of the ground.")
 
 
 class PositionLimit(_Lengths):
-    """A point's distance from the ground's origin in one direction."""
+    """The coordinate of "BODY.POINT" `along` a direction, `at` a drive angle or all the time."""
 
     position: str = Field(description='The point, as "BODY.POINT".')
     along: Direction = Field(description="A direction of the ground.")
@@ -55,7 +55,9 @@ class SwingLimit(_Angles):
 
 
 class TransmissionLimit(_Angles):
-    """The least angle, over the cycle, between the two links at a joint: 90° is best."""
+    """At a joint; a `min` of 40 allows 40° to 140°. `between` names the far joints of links with
+    more than two.
+    """
 
     transmission_angle: str = Field(description="The joint between the coupler and the output.")
     between: tuple[str, str] | None = Field(
@@ -70,7 +72,9 @@ class TransmissionLimit(_Angles):
 
 
 class DirectionLimit(_Range):
-    """The angle of a link in the ground's xy plane, from x towards y."""
+    """The angle of a body's line `along` (default x) in the ground's xy, `at` a drive angle or all
+    the time.
+    """
 
     direction: str = Field(description="The body's name.")
     min: Angle = Field(description="The least allowed.")

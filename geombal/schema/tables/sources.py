@@ -46,33 +46,39 @@ class FileSource(FileTable):
     """Solids or mass properties from a file, a CadQuery script or a shape."""
 
     file: str | None = Field(
-        None, min_length=1, description="A CAD file, mesh, mass report or URDF, from the design."
+        None, min_length=1, description="A CAD file, mesh or mass report, from the design's folder."
     )
     script: str | None = Field(
-        None, min_length=1, description="A CadQuery script. It runs only with --run-scripts."
+        None, min_length=1, description="A CadQuery script. It runs only with `--run-scripts`."
     )
     object: SkipJsonSchema[Any] = Field(
-        None, description="In Python: a shape, or a function for one."
+        None, description="In Python: a shape, an assembly, or a function that returns one."
     )
     parameters: dict[str, _Argument] = Field(
         default_factory=dict,
-        description="The script's variables, in the design's units.",
+        description="The script's variables or the function's keywords, in the design's units.",
     )
     part: Annotated[
         tuple[str, ...] | None, BeforeValidator(listed, json_schema_input_type=str | list[str])
     ] = Field(None, min_length=1, description="The parts or sub-assemblies to take. Default: all.")
-    name: str | None = Field(None, min_length=1, description="Its name in results and files.")
+    name: str | None = Field(
+        None, min_length=1, description="Its name in results. Default: the part's, or the file's."
+    )
     material: MaterialName | None = Field(
-        None, description="Its material. Default: the body's, or else what the file states."
+        None, description="Default: the body's, or else the file's."
     )
     unit: Annotated[str, AfterValidator(_unit)] | None = Field(
-        None, description="The unit of length in an STL, OBJ, PLY or BREP file. Default mm."
+        None, description="The unit of length of an STL, OBJ, PLY or BREP file. Default: mm."
     )
     frame: Literal["file", "part"] = Field(
-        "file", description="\"part\" takes the first part's own frame, not the assembly's."
+        "file",
+        description='"file" (default) places parts as the assembly does; "part" takes the first '
+        "one's own frame.",
     )
-    rotation: Rotation | None = Field(None, description="Turns it, before it is moved.")
-    position: Point = Field((0.0, 0.0, 0.0), description="Where its origin is on the body.")
+    rotation: Rotation | None = Field(
+        None, description="An `angle` about an `axis` (default z) through the origin."
+    )
+    position: Point = Field((0.0, 0.0, 0.0), description="Where its origin then goes on the body.")
 
     @model_validator(mode="after")
     def _must_have_one_source(self) -> Self:

@@ -26,7 +26,7 @@ class Prism(FileTable):
     """A space of even thickness, whose x and y are taken from the weight's axis."""
 
     thickness: Size = Field(description="Along the axis.")
-    offset: Length = Field(0.0, description="Where its middle is along the axis.")
+    offset: Length = Field(0.0, description="Of its middle along the axis, from the body's origin.")
 
 
 class _Round(Prism):
@@ -41,13 +41,13 @@ class _Round(Prism):
 
 
 class RingSpace(_Round):
-    """A ring about the axis."""
+    """A "ring" between the `inner` (default 0) and `outer` radius."""
 
     shape: Literal["ring"]
 
 
 class SectorSpace(_Round):
-    """Part of a ring."""
+    """A "sector" of a ring, with `angles = [from, to]` anticlockwise."""
 
     shape: Literal["sector"]
     angles: tuple[Angle, Angle] = Field(description="[from, to], anticlockwise from x.")
@@ -65,7 +65,7 @@ class SectorSpace(_Round):
 
 
 class BoxSpace(Prism):
-    """A box."""
+    """A "box", with `x` and `y` as [from, to]."""
 
     shape: Literal["box"]
     x: tuple[Length, Length] = Field(description="[from, to].")
@@ -80,7 +80,7 @@ class BoxSpace(Prism):
 
 
 class OutlineSpace(Prism):
-    """A polygon."""
+    """An "outline" through `points`, a list of [x, y]."""
 
     shape: Literal["outline"]
     points: tuple[tuple[Length, Length], ...] = Field(
@@ -114,23 +114,32 @@ class SpaceWeight(Weight):
     """A counterweight anywhere inside a space, or material taken from there."""
 
     space: Annotated[AnySpace, one_of(_kind_of_space)] = Field(
-        description="A ring, sector, box or outline, or a solid in the body's frame."
+        description="One of the shapes below, or a `file`, `script` or `object` in the body's "
+        "frame."
     )
     clearance: Gap | None = Field(
-        None, ge=0, description="Use only what stays this far from every other body's solids."
+        None,
+        ge=0,
+        description="Use only what stays this far from other bodies through the cycle. What is "
+        "blocked at one height is given up at all.",
     )
     shape: Family | None = Field(
-        None, description='Its family. Default: "free", the best shape; "holes" for plugs.'
+        None,
+        description='"free" (the best shape, and the default), "disc", "sector", an inclined '
+        '"cylinder", or "holes" (the default with `plug` or `drill`).',
     )
     layers: Count | None = Field(
-        None, ge=1, le=16, description="Steps along the axis. Default: as few as do the job."
+        None,
+        ge=1,
+        le=16,
+        description="Equal steps along the axis. Default: 1, or 2 or 4 where that gains over 0.3%.",
     )
     remove_from: str | None = Field(
-        None, description="A solid of the body, by name, to drill or mill instead of adding."
+        None, description="A solid of the body to mill or drill, instead of adding a weight."
     )
-    plug: MaterialName | None = Field(None, description="What fills the holes.")
+    plug: MaterialName | None = Field(None, description="A material that fills what is cut.")
     drill: Size | None = Field(
-        None, description="The holes' diameter. Default: the best of the standard drills."
+        None, description="The holes' diameter. Default: a usual size from 1 to 50 mm."
     )
 
     @property

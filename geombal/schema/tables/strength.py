@@ -21,7 +21,7 @@ class StrengthTable(FileTable):
         "goodman", description="The failure line for a mean stress with an amplitude."
     )
     bearing_life: Annotated[float, quantity(_TIME)] = Field(
-        20_000 * 3600.0, gt=0, description='Of each bearing with a rating. Default: "20000 h".'
+        20_000 * 3600.0, gt=0, description='The L10 life of each rated bearing. Default: "20000 h".'
     )
 
 
@@ -29,9 +29,9 @@ class BearingTable(FileTable):
     """The bearing in the joint of this name; or each one, where two solids stand for one joint."""
 
     rating: Annotated[float, quantity(quantities.FORCE)] | None = Field(
-        None, gt=0, description='Its basic dynamic load rating C: "10 kN".'
+        None, gt=0, description="Its dynamic load rating C."
     )
     type: Literal["ball", "roller"] = Field("ball", description="What rolls in it.")
     stiffness: Annotated[float, quantity(quantities.STIFFNESS)] | None = Field(
-        None, gt=0, description='Radial, with its housing: "50 kN/mm". Default: rigid.'
+        None, gt=0, description="Radial, with its housing. Default: rigid."
     )

@@ -35,20 +35,27 @@ class OptimizeTable(FileTable):
     """Parameters to vary, what to make least, and what must hold meanwhile."""
 
     vary: dict[str, Bounds] = Field(
-        min_length=1, max_length=100, description="For each parameter, { min, max }."
+        min_length=1,
+        max_length=100,
+        description="For each parameter, its `min` and `max`. A `step` allows only whole steps "
+        "above `min`.",
     )
-    minimize: Terms = Field((), description="One goal or a list. Default: those of [balance].")
+    minimize: Terms = Field(
+        (),
+        description='Goals, which may also be of "moving_mass", but not "removed_mass". Default: '
+        "those of `[balance]`.",
+    )
     combine: Literal["sum", "largest"] = Field(
-        "sum", description="What is made least of a list: the sum of its terms, or the largest."
+        "sum", description='Minimise the "sum" of the terms (default), or the "largest".'
     )
     limits: Limits = Field(
-        (), description="Limits on the loads. A fraction is of the design as it stands."
+        (), description="As in `[balance]`. A `fraction` is of the design as it stands."
     )
     motion: dict[str, MotionLimit] = Field(
-        default_factory=dict, description="Limits on the motion, by a name of your own."
+        default_factory=dict, description="Limits on the motion, each under a name of your own."
     )
     equivalents: tuple[str, ...] = Field(
-        (), description="Bodies given by numbers, to be written as solids with those numbers."
+        (), description="Bodies of numbers, to be written as plain solids."
     )
     trials: Count = Field(2000, ge=1, le=MAX_CASES, description="The most designs to try.")
     seed: Count = Field(0, ge=0, description="The same seed gives the same search.")
@@ -67,19 +74,18 @@ class SweepTable(FileTable):
 
     grid: dict[str, Annotated[list[Setting], Field(min_length=1)] | Steps] = Field(
         default_factory=dict,
-        description="For each parameter, its values or { min, max, count }. All are combined.",
+        description="For each parameter, a list of values, or `min`, `max` and `count`. All "
+        "combinations are run.",
     )
     tolerances: dict[str, Tolerance] = Field(
-        default_factory=dict, description="What varies at random, by a name of your own."
+        default_factory=dict, description="What varies at random, each under a name of your own."
     )
     samples: Count = Field(
         200, ge=1, le=MAX_CASES, description="Random machines at each point of the grid."
     )
     seed: Count = Field(0, ge=0, description="The same seed gives the same machines.")
     percentiles: tuple[_Percentile, ...] = Field(
-        (5.0, 50.0, 95.0, 99.0), min_length=1, description="The percentiles to report."
+        (5.0, 50.0, 95.0, 99.0), min_length=1, description="Default: [5, 50, 95, 99]."
     )
-    report: tuple[str, ...] = Field(
-        (), description='Further loads to report, such as "joints.A.force".'
-    )
+    report: tuple[str, ...] = Field((), description='Further loads, such as "joints.A.force".')
     balanced: bool = Field(True, description="Whether the design's weights are fitted.")

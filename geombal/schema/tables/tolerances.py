@@ -19,19 +19,23 @@ def _share(value: object, info: ValidationInfo) -> float:
 
 class _Spread(FileTable):
     distribution: Literal["normal", "uniform"] = Field(
-        "normal", description="A normal one has `within` at three standard deviations, and no more."
+        "normal",
+        description='"normal" (default), cut off at `within`, which is three standard '
+        'deviations; or "uniform".',
     )
 
 
 class ParameterTolerance(_Spread):
-    """A parameter varies, with everything that is worked out from it."""
+    """A parameter varies, with all that follows from it. `within` may be "1%"."""
 
     parameter: str = Field(description="Its name.")
     within: Setting = Field(description='± this, as the parameter is written, or "1%".')
 
 
 class PointTolerance(_Spread):
-    """The joints at a point are out of place. The body's mass stays where it is."""
+    """The joints at "BODY.POINT" are out of place, perhaps only `along` one direction. The mass is
+    not.
+    """
 
     point: str = Field(description='As "BODY.POINT".')
     within: Length = Field(gt=0, description="The greatest distance.")
@@ -39,7 +43,9 @@ class PointTolerance(_Spread):
 
 
 class DensityTolerance(_Spread):
-    """A body or a weight is heavier or lighter throughout."""
+    """A body or a weight is heavier or lighter. Write "bodies.NAME" or "weights.NAME" if both
+    exist.
+    """
 
     density: str = Field(description="The name of a body or a weight.")
     within: Annotated[float, BeforeValidator(_share, json_schema_input_type=float | str)] = Field(
@@ -48,21 +54,21 @@ class DensityTolerance(_Spread):
 
 
 class WeightAngleTolerance(_Spread):
-    """A weight is turned about the axis that it is mounted on."""
+    """A weight is turned about its axis."""
 
     weight_angle: str = Field(description="The weight's name.")
     within: Angle = Field(gt=0, description="± this angle.")
 
 
 class TiltTolerance(_Spread):
-    """A body or a weight sits askew on its axis, in any direction. The motion does not change."""
+    """A body's or a weight's mass sits askew. The motion does not change."""
 
     tilt: str = Field(description="The name of a weight, or of a body that has a pivot.")
     within: Angle = Field(gt=0, description="The greatest angle.")
 
 
 class AxisTolerance(_Spread):
-    """A joint's axis is misaligned in any direction, with the bearings in line with it."""
+    """A joint's axis is misaligned in one `body`."""
 
     axis: str = Field(description="The joint's name.")
     within: Angle = Field(gt=0, description="The greatest angle.")

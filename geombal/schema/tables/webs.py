@@ -61,24 +61,42 @@ class WebWeight(Weight):
         | None
     ) = Field(
         None,
-        description="A height in each web, along the axis. Default: every web; for remove_from, "
-        "the two outermost.",
+        description="A height in each web to use. Default: every web; for `remove_from`, the two "
+        "outermost.",
     )
     space: Annotated[RingSpace, one_of(_ring)] | None = Field(
-        None, description="A ring that says which web, and holds the weight or the cuts."
+        None,
+        description="A ring that holds the weight or the cuts, in place of `planes` and "
+        "`max_radius`.",
     )
     thickness: Size | None = Field(None, description="Of a bolted weight. Default: its web's.")
-    max_radius: Size | None = Field(None, description="How far from the axis the weight may reach.")
-    clearance: Gap | None = Field(None, ge=0, description="From other bodies. Default: about 1 mm.")
-    screws: ScrewsTable | None = Field(None, description="Of a bolted weight.")
+    max_radius: Size | None = Field(
+        None,
+        description="How far it may reach. Default: as far as is free, up to three times the "
+        "web's radius.",
+    )
+    clearance: Gap | None = Field(
+        None, ge=0, description="From other bodies. Default: 0.5 to 2 mm, by the web's size."
+    )
+    screws: ScrewsTable | None = Field(
+        None,
+        description='Any of `size` ("M8"), `count` and `property_class` ("10.9"). Default: from '
+        "the pull.",
+    )
     only: Literal["grow", "trim"] | None = Field(
-        None, description="For reshape. Default: trim if that will do, and otherwise grow."
+        None, description='For `reshape`: "grow" or "trim". Default: trim if that will do.'
     )
     shape: Literal["holes", "radial-holes"] | None = Field(
-        None, description="For remove_from: holes along the axis (default), or from the rim."
+        None, description='For `remove_from`: "holes" along the axis (default), or "radial-holes".'
     )
-    drill: Size | None = Field(None, description="The holes' diameter. Default: a usual drill.")
-    plug: MaterialName | None = Field(None, description="What fills holes along the axis.")
+    drill: Size | None = Field(
+        None,
+        description="The holes' diameter. Default: the smallest usual drill of which a few holes "
+        "will do.",
+    )
+    plug: MaterialName | None = Field(
+        None, description="A material that fills holes along the axis."
+    )
     insert: Annotated[str, AfterValidator(_stock_insert)] | None = Field(
         None, description='What fills pockets in a printed part: "M8 nut" or "8 mm ball".'
     )

@@ -38,20 +38,26 @@ class HubTable(FileTable):
     """The hub that holds a weight on its body's shaft. What is left out follows from the bore."""
 
     bore: Size | None = Field(
-        None, description="The shaft's diameter. Default: that of the body's own shaft."
+        None,
+        description="2 to 500 mm. Default: the body's shaft, or the hole of a ring space, or "
+        "else a guess.",
     )
-    diameter: Size | None = Field(None, description="The hub's outside diameter.")
+    diameter: Size | None = Field(
+        None,
+        description="Outside. Default: 1.8 bores. Stating it keeps the hub from being thinned.",
+    )
     length: Size | None = Field(
-        None, description="Along the shaft, centred on the weight. At least its thickness."
+        None,
+        description="Centred on the weight. Default: its thickness, or what the fastening needs.",
     )
     wall: Size | None = Field(None, description="The least, where a hub is thinned to a strap.")
     fastening: Annotated[str, among(HUBS)] | None = Field(
         None,
-        description='"key" (with a set screw) from a 6 mm bore up, "set-screw" on a flat, or a '
-        'split "clamp".',
+        description='"key" (DIN 6885-1, with a set screw; the default from a 6 mm bore), '
+        '"set-screw" on a flat, or a split "clamp".',
     )
     angle: Angle = Field(0.0, description="Of the keyway or the flat, from the body's x.")
-    screws: ScrewsTable | None = Field(None, description="Of a clamp.")
+    screws: ScrewsTable | None = Field(None, description="Of a clamp, as for a bolted weight.")
 
     @model_validator(mode="after")
     def _fits_its_fastening(self) -> Self:
@@ -80,16 +86,24 @@ def _planes(value: object) -> object:
 class Weight(FileTable):
     """What every kind of counterweight has. What is left out is found from the body."""
 
-    body: str | None = Field(None, description="The body that carries it. Default: its own name.")
+    body: str | None = Field(
+        None, description="The body that carries it. Default: the weight's name."
+    )
     material: MaterialName | None = Field(None, description="Default: steel.")
     pivot: Place | None = Field(
         None,
-        description="The joint, point or coordinates that its axis passes through. Default: the "
-        "body's pivot on the ground, or else its joint nearest to the ground.",
+        description="A joint, point or coordinates on its axis. Default: the body's pivot on the "
+        "ground, or else the joint nearest to it.",
     )
-    axis: Direction | None = Field(None, description="In the body's frame. Default: the joint's.")
+    axis: Direction | None = Field(
+        None,
+        description="In the body's frame. Default: the joint's, or on a body that tilts, square "
+        "to the unbalance needed.",
+    )
     hub: Annotated[HubTable | bool, WrapValidator(_hub)] = Field(
-        True, validate_default=True, description="Its hub; false for the bare weight."
+        True,
+        validate_default=True,
+        description="A table, or false for the bare weight. By default it has one.",
     )
 
 
@@ -97,7 +111,7 @@ class ExactWeight(Weight):
     """A counterweight whose size and direction are solved for full force balance."""
 
     shape: Literal["plate", "cylinder"] = Field(
-        "plate", description="Flat plates, or a cylinder with inclined faces."
+        "plate", description='A "plate" (default), or a "cylinder" with inclined faces.'
     )
     planes: (
         Annotated[
@@ -105,12 +119,18 @@ class ExactWeight(Weight):
             BeforeValidator(_planes, json_schema_input_type=float | str | list[float | str]),
         ]
         | None
-    ) = Field(None, description="Where each plate's or the cylinder's middle is along the axis.")
-    thickness: Size | None = Field(None, description="Of each plate.")
-    length: Size | None = Field(None, description="Of the cylinder, along its axis.")
-    max_radius: Size | None = Field(None, description="How far from the axis the weight may reach.")
+    ) = Field(
+        None, description="The middle of one plate or two, or of the cylinder, along the axis."
+    )
+    thickness: Size | None = Field(
+        None, description="Of each plate. Default: about a quarter of its diameter."
+    )
+    length: Size | None = Field(None, description="Of the cylinder. Default: about its diameter.")
+    max_radius: Size | None = Field(None, description="How far from the axis it may reach.")
     min_face_angle: Angle = Field(
-        math.radians(15), description="The least angle between the cylinder's faces and its axis."
+        math.radians(15),
+        description="Between the cylinder's faces and its axis. 90° keeps them square. Default: "
+        "15°.",
     )
 
     @model_validator(mode="after")

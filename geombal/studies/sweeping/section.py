@@ -42,7 +42,7 @@ class GridPoint(Record):
 
 
 class SweepSection(Section):
-    """The grid's `points`, with so many random `samples` at each."""
+    """From `sweep`: the grid's points, with each load's `rms` and `peak`."""
 
     samples: int
     seed: int

@@ -92,7 +92,9 @@ class TradeCurve(GoalRecord):
 
 
 class BestFitSection(Section):
-    """The keys `objective`, `optimum` and `trade_off`."""
+    """The best weights. `ideal` is the optimum with no shape or hub, and a `gap` below `resolution`
+    is rounding.
+    """
 
     objective: Objective
     optimum: OptimumRecord

@@ -27,7 +27,12 @@ class BodyGain(Record):
 
 
 class ForceBalanceRecord(Record):
-    """Each of the `conditions` has, by body, the factors of its mass and first moments."""
+    """Each of the `conditions` has, by body, the factors of its mass and first moments.
+
+    `least_moment` is the least RMS moment that any products of inertia on the weighted bodies give,
+    with the masses and axial inertias as built; without a cam it is also the result's `bound`.
+    `rounding_force` is the RMS force that rounded masses can leave.
+    """
 
     conditions: list[dict[str, dict[str, float]]]
     rounding_force: float
@@ -36,7 +41,9 @@ class ForceBalanceRecord(Record):
 
 
 class ForceBalanceSection(Section):
-    """The key `force_balance`."""
+    """Full force balance. Each condition's terms, factors of a body's `m`, `mx`, `my` and `mz`, sum
+    to zero. `products` are +∫xz dm and +∫yz dm.
+    """
 
     force_balance: ForceBalanceRecord
 

@@ -19,7 +19,7 @@ class PlanRecord(Record):
 
 
 class PlanSection(Section):
-    """The key `plan`, where geombal chose the weights or the goals."""
+    """The plan that geombal chose, and what a better one would gain."""
 
     rank = 15
     plan: PlanRecord | None = None
