@@ -21,7 +21,7 @@ class Material:
     strength: Strength | None = None
 
 
-#: Where the strengths were read. docs/strength.md says what each source is.
+#: Where the strengths were read. docs/methods.md links to the sources.
 _FREECAD, _ZOO, _SHIGLEY = "FreeCAD", "Zoo material-properties", "Shigley, table A-20"
 _GUARIN, _PYMAT = "Guarín-Zapata's material_database", "py-materials"
 #: Fatigue strength over tensile strength. Steel's is Shigley's; the others are cautious estimates.

@@ -1,6 +1,6 @@
 """Limits and fits of ISO 286, up to 500 mm.
 
-docs/drawings.md names the tables that these agree with.
+docs/methods.md names the tables that these agree with.
 """
 
 import re

@@ -1,4 +1,4 @@
-"""Parallel keys of DIN 6885-1. docs/drawings.md names the tables that these agree with."""
+"""Parallel keys of DIN 6885-1. docs/methods.md names the tables that these agree with."""
 
 from typing import NamedTuple
 

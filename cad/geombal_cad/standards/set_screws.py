@@ -1,4 +1,4 @@
-"""Cup-point set screws of ISO 4029. docs/drawings.md names the tables that these agree with."""
+"""Cup-point set screws of ISO 4029. docs/methods.md names the tables that these agree with."""
 
 from typing import NamedTuple
 
