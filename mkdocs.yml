@@ -40,8 +40,14 @@ markdown_extensions:
 
 nav:
   - Start:
-      - tutorial.md
+      - Overview: index.md
       - glossary.md
+  - Guides:
+      - guides/engine.md
+      - guides/linkage-with-cam.md
+      - guides/rotor.md
+      - guides/cadquery.md
+      - guides/shaking-machine.md
   - Describe a machine:
       - design-file.md
       - import.md
