@@ -77,6 +77,7 @@ nav:
       - results.md
       - python.md
       - plugin.md
+      - materials.md
       - conventions.md
   - How it works:
       - methods.md

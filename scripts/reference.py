@@ -23,6 +23,7 @@ from geombal.model.loads import LoadStats, Stats
 from geombal.model.results import Section
 from geombal.schema.design_file import DesignFile
 from geombal.schema.json_schema import design_schema
+from geombal_cad.materials import MATERIALS
 from geombal_cad.part import Part
 from geombal_solver.kinematics import Motion
 from geombal_solver.loads import LoadMap, Loads
@@ -278,7 +279,16 @@ def results():
     yield listing(section_row(one, seen) for one in sections if one.model_fields)
 
 
+def materials():
+    rows = ["Material | Density, kg/m³ | Yield, tensile strength, MPa", "--- | --- | ---"]
+    for name, one in MATERIALS.items():
+        held = one.strength and f"{one.strength.yielding / 1e6:g}, {one.strength.tensile / 1e6:g}"
+        rows.append(f"`{name}` | {one.density:g} | {held or 'Unknown'}")
+    yield "\n".join(rows) + "\n"
+
+
 PAGES = {
+    "materials.md": materials,
     "keys.md": keys,
     "commands.md": commands,
     "python.md": python,

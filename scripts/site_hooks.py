@@ -9,6 +9,7 @@ from mkdocs.structure.files import File
 
 _DIAGRAM = re.compile(r"^```mermaid\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 _HTML_PICTURE = re.compile(r'<img\b[^>]*\bsrc="([^"]+)"')
+_LAYOUT = '%%{init: {"flowchart": {"wrappingWidth": 440, "rankSpacing": 24, "padding": 8}}}%%\n'
 _log = logging.getLogger("mkdocs.hooks")
 
 
@@ -23,7 +24,10 @@ def on_page_markdown(markdown, page, config, files):
 
     def picture(diagram):
         path = f"{source.removesuffix('.md')}-diagram-{diagram.start()}.svg"
-        files.append(File.generated(config, path, content=mmdr.render(diagram[1]).svg()))
-        return f"![Diagram]({posixpath.basename(path)})"
+        # The boxes are sized for Arial, and the fonts that stand in for it are wider.
+        drawing = mmdr.render(_LAYOUT + diagram[1]).svg().replace("size:14px", "size:12px")
+        files.append(File.generated(config, path, content=drawing))
+        width = float(re.search(r'viewBox="\S+ \S+ (\S+)', drawing)[1])
+        return f'<img src="{posixpath.basename(path)}" width="{width:.0f}" alt="Diagram">'
 
     return _DIAGRAM.sub(picture, markdown)

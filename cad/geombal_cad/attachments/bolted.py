@@ -1,4 +1,7 @@
-"""A weight on a flat of a web. Its screws point along its pull, and dowels fix its place."""
+"""A weight on a flat of a web. Its screws point along its pull, and dowels fix its place.
+
+So they take the pull in tension. Parallel to the shaft, they would slip at a third of the speed.
+"""
 
 import math
 from collections.abc import Iterator

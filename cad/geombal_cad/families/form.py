@@ -1,4 +1,8 @@
-"""A lobe on its hub, with square or inclined faces, in closed form. SI, with z along its axis."""
+"""A lobe on its hub, with square or inclined faces, in closed form. SI, with z along its axis.
+
+Faces at an angle α to the axis give a bare cylinder of mass m and radius r a product of inertia of
+m·r² / (4·tan α). A hub has square ends and spans both faces, so steep faces make a long hub.
+"""
 
 import cmath
 import math

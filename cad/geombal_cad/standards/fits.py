@@ -1,6 +1,8 @@
 """Limits and fits of ISO 286, up to 500 mm.
 
 docs/methods.md names the tables that these agree with.
+
+isofits 1.0 has a misprint of f6. JS9, N9 and P9 follow from the standard's rules.
 """
 
 import re

@@ -1,4 +1,4 @@
-"""The general tolerances of ISO 2768-1, class m."""
+"""The general tolerances of ISO 2768-1, class m. They agree with two web copies of its table."""
 
 from geombal_cad.units import MM
 

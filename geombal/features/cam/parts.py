@@ -1,4 +1,9 @@
-"""The unit's solids as parts, each in the frame of its body."""
+"""The unit's solids as parts, each in the frame of its body.
+
+The bodies `cam` and `follower` have their origins on their own axes, at the ground's z = 0. At
+drive angle 0 their frames are parallel to the ground's. Each has a joint of its own name, whose
+loads include the roller's and the teeth's forces.
+"""
 
 import cmath
 from collections.abc import Iterable, Iterator

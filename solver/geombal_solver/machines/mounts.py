@@ -79,7 +79,11 @@ class MountedFrame:
         return np.linalg.solve(system, np.broadcast_to(to_center, system.shape)).astype(complex)
 
     def vibration_gains(self, rates: Array) -> Complexes:
-        """Velocity [m/s] for a unit shaking wrench, shape (h, 3 or 6, 6)."""
+        """Velocity [m/s] for a unit shaking wrench, shape (h, 3 or 6, 6).
+
+        With no sensor it has six components: the centre's velocity along x, y and z, then the
+        rotation about them times the radii of gyration.
+        """
         seen = (
             self._root / np.sqrt(self.inertia.mass)
             if self.sensor is None

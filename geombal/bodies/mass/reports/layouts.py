@@ -1,6 +1,9 @@
 """Brings each CAD system's report to one layout: `name = value unit`, under headings.
 
 The text is in lower case. Lxx is about the centre; Ixx is about what its heading says.
+
+Those of SolidWorks, Fusion and Creo are taken from real reports, and those of Onshape and CATIA
+from one copied-out report each. No real sample of Inventor's or NX's was seen.
 """
 
 import re
