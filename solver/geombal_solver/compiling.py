@@ -11,6 +11,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core.caching import FunctionCache, NullCache
+from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -73,7 +74,9 @@ class _Cache(FunctionCache):  # type: ignore[misc]
 
     def load_overload(self, signature: object, context: object) -> object:
         try:
-            loaded = super().load_overload(signature, context)
+            # numba would first import all that it can compile, which takes longer than an analysis.
+            rtsys.initialize(context)
+            loaded = self._load_overload(signature, context)
         except Exception:  # A damaged pickle can raise any error.
             loaded = None
             with suppress(OSError):
