@@ -6,7 +6,7 @@ Here angle is a dimension of its own, so a speed always says whether it counts t
 
 import re
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache
 from itertools import product
 from math import pi
 from typing import NamedTuple
@@ -231,6 +231,7 @@ def _unknown(word: str, text: str, wanted: Dimension | None) -> InputError:
     )
 
 
+@lru_cache(maxsize=512)
 def combine(first: Dimension, second: Dimension, power: float = 1) -> Dimension:
     """The dimension of first × second^power."""
     return tuple(round(a + power * b, 9) for a, b in zip(first, second, strict=True))
@@ -244,7 +245,7 @@ class Kind:
     unit: str
     example: str
 
-    @property
+    @cached_property
     def dimension(self) -> Dimension:
         """The powers of length, mass, time and angle."""
         return parse_unit(self.unit).dimension if self.unit else PLAIN

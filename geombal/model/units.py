@@ -1,7 +1,7 @@
 """The units of a design: what its bare numbers mean, and how its results are shown."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from math import floor, isfinite, log10, prod
 
 from geombal.model import quantities
@@ -16,6 +16,11 @@ def format_number(value: float, digits: int = 4) -> str:
     if not -4 < exponent < 7:
         return f"{value:.{(digits if exponent > 0 else min(digits, 3)) - 1}e}"
     return f"{value:.{max(0, digits - 1 - exponent)}f}"
+
+
+@lru_cache(maxsize=512)
+def _size(bases: tuple[str, ...], dimension: Dimension) -> float:
+    return float(prod(parse_unit(u).size ** k for u, k in zip(bases, dimension, strict=True)))
 
 
 @dataclass(frozen=True)
@@ -59,7 +64,7 @@ class Units:
 
     def size(self, dimension: Dimension) -> float:
         """The SI size of the unit made of this length, mass, the second and this angle."""
-        return float(prod(base**power for base, power in zip(self._bases, dimension, strict=True)))
+        return _size((self.length, self.mass, "s", self.angle), dimension)
 
     def bare_size(self, kind: Kind) -> float | None:
         """The SI size of a bare number of this kind; None where it must carry a unit."""
@@ -67,11 +72,6 @@ class Units:
             return self.size(kind.dimension)
         declared = {quantities.FORCE: self.force, quantities.TORQUE: self.torque}.get(kind)
         return parse_unit(declared).size if declared else None
-
-    @cached_property
-    def _bases(self) -> tuple[float, ...]:
-        length, mass, angle = (parse_unit(u).size for u in (self.length, self.mass, self.angle))
-        return length, mass, 1.0, angle
 
     @cached_property
     def _labels(self) -> dict[str, str]:

@@ -40,8 +40,9 @@ _S = TypeVar("_S", bound=FileTable)
 def _kind_of_weight(table: Mapping[str, Any]) -> type[FileTable]:
     if is_on_a_web(table):
         return WebWeight
-    misspelt = any(suggest(key, ["space"]).startswith("Did") for key in table if key != "shape")
-    return SpaceWeight if "space" in table or misspelt else ExactWeight
+    unknown = table.keys() - ExactWeight.known_keys()
+    misspelt = (suggest(key, ["space"]).startswith("Did") for key in unknown)
+    return SpaceWeight if "space" in table or any(misspelt) else ExactWeight
 
 
 def flat_start(start: object) -> object:
@@ -146,7 +147,7 @@ def read_units(data: Mapping[str, Any]) -> Units:
 
 def _refuse_unknown_tables(data: Mapping[str, Any]) -> None:
     """A misspelt [parameters] is the cause of many later faults, so it is reported first."""
-    known = list(DesignFile.model_fields)
+    known = DesignFile.known_keys()
     for key in data:
         if key not in known:
             raise KeyedError(f"this key is unknown. {suggest(key, known)}", key)

@@ -114,6 +114,8 @@ def plain(value: Any, depth: int = 0) -> Any:
     """A copy of `value` in dictionaries, lists, text and numbers. Shapes are kept as they are."""
     if depth > MAX_DEPTH:
         raise InputError(_too_deep())
+    if type(value) in (str, int, float):
+        return value
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, Mapping):

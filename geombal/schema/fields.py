@@ -7,6 +7,7 @@ A validator refuses a value by raising `InputError`; the file, key and value are
 
 import math
 from collections.abc import Callable, Collection, Mapping
+from functools import cache
 from typing import Annotated, Any
 
 from pydantic import (
@@ -49,11 +50,17 @@ class FileTable(BaseModel):
         frozen=True, extra="forbid", arbitrary_types_allowed=True, defer_build=True
     )
 
+    @classmethod
+    @cache
+    def known_keys(cls) -> tuple[str, ...]:
+        """The keys that the table may have."""
+        return tuple(field.alias or name for name, field in cls.model_fields.items())
+
     @model_validator(mode="before")
     @classmethod
     def _refuse_unknown_keys(cls, data: Any) -> Any:
         if isinstance(data, Mapping):
-            known = [field.alias or name for name, field in cls.model_fields.items()]
+            known = cls.known_keys()
             for key in data:
                 if key not in known:
                     raise KeyedError(f"this key is unknown. {suggest(str(key), known)}", key)

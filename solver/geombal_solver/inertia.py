@@ -1,7 +1,7 @@
 """A rigid body's ten inertial parameters, in which every load is linear."""
 
 from dataclasses import dataclass, field
-from typing import Self
+from typing import Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,14 +13,17 @@ from geombal_solver.pose import Pose
 #: the frame's origin [kg·m²] with tensor signs (xy = −∫xy dm).
 PARAMETERS = ("m", "mx", "my", "mz", "xx", "yy", "zz", "xy", "xz", "yz")
 _TENSOR = np.array([[4, 7, 8], [7, 5, 9], [8, 9, 6]])
-_ROWS, _COLUMNS = [0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]
+_MOMENTS = np.array([0, 4, 8, 1, 2, 5])  # where xx to yz stand in a flattened tensor
+_Coordinate = TypeVar("_Coordinate", float, Array)
 
 
 def point_parameters(points: ArrayLike) -> Array:
     """The parameters of a 1 kg mass at each of `points` [m]: shape (..., 3) to (..., 10)."""
-    x, y, z = np.asarray(points, dtype=float).T
-    moments = [y * y + z * z, x * x + z * z, x * x + y * y, -x * y, -x * z, -y * z]
-    return np.array([np.ones_like(x), x, y, z, *moments]).T
+    return np.array(_point(*np.asarray(points, dtype=float).T)).T
+
+
+def _point(x: _Coordinate, y: _Coordinate, z: _Coordinate) -> list[_Coordinate]:
+    return [x**0, x, y, z, y * y + z * z, x * x + z * z, x * x + y * y, -x * y, -x * z, -y * z]
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,16 +37,16 @@ class Inertia:
         cls, mass: float, center: ArrayLike = (0.0, 0.0, 0.0), tensor: ArrayLike | None = None
     ) -> Self:
         """From mass [kg], centre [m] and the (3, 3) tensor about that centre [kg·m²]."""
-        vector = mass * point_parameters(center)
+        vector = mass * np.array(_point(*np.asarray(center, dtype=float).tolist()))
         if tensor is not None:
-            vector[4:] += np.asarray(tensor, dtype=float)[_ROWS, _COLUMNS]
+            vector[4:] += np.asarray(tensor, dtype=float).take(_MOMENTS)
         return cls(vector)
 
     @classmethod
     def from_pseudo(cls, pseudo: Array) -> Self:
         """From the (4, 4) matrix ∫[x y z 1]ᵀ[x y z 1] dm."""
         tensor = np.trace(pseudo[:3, :3]) * np.eye(3) - pseudo[:3, :3]
-        return cls(np.concatenate([pseudo[3, 3:], pseudo[:3, 3], tensor[_ROWS, _COLUMNS]]))
+        return cls(np.concatenate([pseudo[3, 3:], pseudo[:3, 3], tensor.take(_MOMENTS)]))
 
     @property
     def mass(self) -> float:

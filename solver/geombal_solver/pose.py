@@ -1,5 +1,6 @@
 """Rigid placements."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Self
 
@@ -29,15 +30,15 @@ class Pose:
 
         Its x is the parent's x projected across the axis (the parent's y, where x is the axis).
         """
-        z = np.asarray(axis, dtype=float)
-        length = np.linalg.norm(z)
-        if not length > 0:
+        a, b, c = np.asarray(axis, dtype=float).tolist()
+        if not (length := math.hypot(a, b, c)) > 0:
             raise InputError("an axis of zero length has no direction.")
-        z = z / length
-        seed = 0 if np.hypot(z[1], z[2]) > 1e-9 else 1
-        y = skew(z)[:, seed]
-        y = y / np.linalg.norm(y)
-        return cls(np.column_stack([skew(y) @ z, y, z]), np.asarray(origin, dtype=float))
+        a, b, c = a / length, b / length, c / length
+        u, v, w = (0.0, c, -b) if math.hypot(b, c) > 1e-9 else (-c, 0.0, a)
+        length = math.hypot(u, v, w)
+        u, v, w = u / length, v / length, w / length
+        rows = (v * c - w * b, u, a), (w * a - u * c, v, b), (u * b - v * a, w, c)
+        return cls(np.array(rows), np.asarray(origin, dtype=float))
 
     @classmethod
     def from_turn(cls, angle: float, axis: ArrayLike = (0.0, 0.0, 1.0)) -> Self:
