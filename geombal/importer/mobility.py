@@ -120,13 +120,13 @@ def _turned(joints: Sequence[PlacedJoint], ratios: Mapping[PlacedJoint, float]) 
     """Turn the drive of one branch, one way or else the other."""
     mechanism = _mechanism(joints, ratios)
     layout = StateLayout.of(mechanism)
-    spins = find_idle_spins(mechanism, dict.fromkeys(layout.index, Pose()), layout.size)
-    system = layout.pack(spatial_pairs(layout) + idle_pairs(spins))
+    start = np.zeros((len(layout.index), STATE))
+    start[:, :POSITION] = np.eye(3).ravel()
+    start[:, POSITION:VELOCITY] = layout.anchors / layout.size
+    system = layout.pack(spatial_pairs(layout) + idle_pairs(find_idle_spins(layout, start)))
     work, step = Work.of(system), _TURN / max(abs(law.ratio) for law in layout.laws.values())
     for turn in step, -step:
-        state = np.zeros((len(layout.index), STATE))
-        state[:, :POSITION] = np.eye(3).ravel()
-        state[:, POSITION:VELOCITY] = layout.anchors / layout.size
+        state = start.copy()
         if settle(system, work, state, turn, 1e-10) < CLOSED:
             break
     else:

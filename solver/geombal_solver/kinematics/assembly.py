@@ -11,6 +11,7 @@ from geombal_solver.errors import InputError
 from geombal_solver.kinematics.cycle import CHANGE_WINDOW, Cycle, trace_cycle, trace_stroke
 from geombal_solver.kinematics.diagnosis import closure_error, freedom_error, is_regular
 from geombal_solver.kinematics.equations import (
+    Constraint,
     StateLayout,
     System,
     Work,
@@ -19,7 +20,7 @@ from geombal_solver.kinematics.equations import (
 )
 from geombal_solver.kinematics.idle import IdleSpin, find_idle_spins, idle_pairs
 from geombal_solver.kinematics.newton import CLOSED, settle
-from geombal_solver.kinematics.search import Attempt, attempt_assemblies
+from geombal_solver.kinematics.search import nearest_states
 from geombal_solver.kinematics.vectors import POSITION, VELOCITY
 from geombal_solver.mechanism import Mechanism
 from geombal_solver.pose import Pose
@@ -75,16 +76,17 @@ def assemble(mechanism: Mechanism, near: Assembly | None = None) -> Assembly:
     if near is not None:
         return _follow(layout, near)
     pairs, angle = spatial_pairs(layout), layout.start
-    attempts = attempt_assemblies(layout, pairs, angle, 24)
-    if attempts[0].gap >= CLOSED:
-        attempts = attempt_assemblies(layout, pairs, angle, 240, seed=1)
-    if attempts[0].gap >= CLOSED:
+    states, closed = nearest_states(layout, pairs, angle, 24)
+    if not closed:
+        states, closed = nearest_states(layout, pairs, angle, 240, seed=1)
+    if not closed:
         raise closure_error(layout, pairs, angle)
-    rivals, undecided = _rivals(layout, attempts)
-    assemblies = (_complete(layout, state, angle) for state in rivals)
-    chosen = next(assemblies)
+    spins = find_idle_spins(layout, states[0])
+    rivals, undecided = _rivals(layout, states, spins)
     if not undecided:
-        return chosen
+        return _complete(layout, pairs, spins, states[0], angle)
+    assemblies = (_complete(layout, pairs, find_idle_spins(layout, s), s, angle) for s in rivals)
+    chosen = next(assemblies)
     if chosen.trace() is None:
         chosen = next((other for other in assemblies if other.trace()), chosen)
     note = (
@@ -95,23 +97,21 @@ def assemble(mechanism: Mechanism, near: Assembly | None = None) -> Assembly:
     return replace(chosen, notes=(*chosen.notes, note))
 
 
-def _rivals(layout: StateLayout, attempts: list[Attempt]) -> tuple[list[Array], list[str]]:
-    """The different states that suit the hints equally well, and the bodies they differ in."""
-    best = attempts[0]
-    tied = np.array(
-        [a.state for a in attempts if a.gap < CLOSED and a.distance <= best.distance + 1e-7]
-    )
-    spins = find_idle_spins(layout.mechanism, layout.poses(best.state), layout.size)
-    compared = np.zeros(best.state.shape, bool)
-    compared[:, :VELOCITY] = True
-    compared[[layout.index[body] for spin in spins for body in spin], :POSITION] = False
+def _rivals(
+    layout: StateLayout, tied: Array, spins: list[IdleSpin]
+) -> tuple[list[Array], list[str]]:
+    """The different ones among states that suit the hints alike, and the bodies they differ in."""
+    poses = tied[..., :VELOCITY].copy()
+    for spin in spins:
+        for body in spin:
+            poses[:, layout.index[body], :POSITION] = 0.0
+    differs = (np.abs(poses - poses[0]).max(axis=(0, 2)) > 1e-3).tolist()
     rivals: list[Array] = []
-    while len(tied):
+    while any(differs) and len(tied):
         rivals.append(tied[0])
-        tied = tied[np.abs((tied - tied[0]) * compared).max(axis=(1, 2)) > 1e-3]
-    differs = np.abs((np.array(rivals) - best.state) * compared).max(axis=(0, 2)) > 1e-3
-    if len(rivals) > 1:
-        rivals.sort(key=lambda state: -_straightness(layout, state))
+        others = np.abs(poses - poses[0]).max(axis=(1, 2)) > 1e-3
+        tied, poses = tied[others], poses[others]
+    rivals.sort(key=lambda state: -_straightness(layout, state))
     return rivals, [body for body in layout.mechanism.bodies if differs[layout.index[body]]]
 
 
@@ -125,10 +125,10 @@ def _straightness(layout: StateLayout, state: Array) -> float:
     return total + float(state[:, POSITION:VELOCITY].sum(axis=0) @ [1e-5, 1e-4, 1e-6])
 
 
-def _complete(layout: StateLayout, state: Array, angle: float) -> Assembly:
+def _complete(
+    layout: StateLayout, pairs: list[Constraint], spins: list[IdleSpin], state: Array, angle: float
+) -> Assembly:
     """The assembly through a closed `state`, after checking that the drive determines it."""
-    spins = find_idle_spins(layout.mechanism, layout.poses(state), layout.size)
-    pairs = spatial_pairs(layout)
     spatial = layout.pack(pairs + idle_pairs(spins))
     regular = is_regular(spatial, state, angle)
     poses, notes = layout.poses(state), []
@@ -146,14 +146,15 @@ def _complete(layout: StateLayout, state: Array, angle: float) -> Assembly:
             "geombal took the one on which the links move least, as in a parallelogram. To choose "
             "another, set start_angle in [drive], and give [start] at that angle."
         )
-    flat = planar_pairs(layout, layout.poses(state))
+    flat = planar_pairs(layout, poses if regular else layout.poses(state))
     system = spatial if flat is None else layout.pack(flat, planar=True)
     return Assembly(layout, poses, spins, spatial, system, state, angle, tuple(notes))
 
 
 def _follow(layout: StateLayout, near: Assembly) -> Assembly:
     """Carry `near` over to the dimensions of `layout` in steps too short to change branch."""
-    old, new = near.spatial, layout.pack(spatial_pairs(layout) + idle_pairs(near.spins))
+    pairs = spatial_pairs(layout)
+    old, new = near.spatial, layout.pack(pairs + idle_pairs(near.spins))
     if not np.array_equal(old.pairs, new.pairs) or old.laws.shape != new.laws.shape:
         raise InputError("with these dimensions the bearings of a shaft are no longer in line.")
     state, work, done, step = near.state.copy(), Work.of(new), 0.0, 1.0
@@ -181,7 +182,8 @@ def _follow(layout: StateLayout, near: Assembly) -> Assembly:
             raise InputError(
                 "with these dimensions the mechanism cannot close on the branch that it was on."
             )
-    assembly, start = _complete(layout, state, near.angle), layout.start
+    spins, start = find_idle_spins(layout, state), layout.start
+    assembly = _complete(layout, pairs, spins, state, near.angle)
     if assembly.angle != start and (cycle := assembly.trace()):
         assembly = replace(assembly, poses=layout.poses(cycle.states(np.array([start]))[0]))
     return assembly

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import count
 
 import numpy as np
 
@@ -36,7 +37,7 @@ class Path:
 
     def extend(self, end: float) -> bool:
         """March on to the drive angle `end`. False if the mechanism jams on the way."""
-        sense = float(np.sign(end - self.reached))
+        sense = math.copysign(1.0, end - self.reached)
         while True:
             why, run = self._march(end, _WATCH)
             if why != stepping.SINGULAR:
@@ -163,10 +164,7 @@ def trace_cycle(system: System, state: Array, angle: float, idle: list[int]) -> 
     `idle` numbers the bodies whose spin need not come back to where it began.
     """
     path = Path(system, state, angle)
-    ratios = map(Fraction, system.laws[:, 0].real.tolist())
-    geared = math.lcm(*(ratio.limit_denominator().denominator for ratio in ratios))
-    most = max(MOST_TURNS, geared if geared <= _MOST_GEARED_TURNS else 0)
-    for turns in range(1, most + 1):
+    for turns in count(1):
         end = angle + 2 * np.pi * turns
         if not path.extend(end):
             _refuse_fast_gears(path)
@@ -178,13 +176,24 @@ def trace_cycle(system: System, state: Array, angle: float, idle: list[int]) -> 
             closing = np.empty_like(closing)
             stepping.solve_between(system, path.work, knots, states, np.array([end]), closing)
         change = np.abs(closing[0, :, :ACCELERATION] - states[0, :, :ACCELERATION])
-        change[idle, :POSITION] = 0.0
-        if change.max() < 1e-5 * max(1.0, np.abs(states[0, :, VELOCITY:ACCELERATION]).max()):
+        for body in idle:
+            change[body, :POSITION] = 0.0
+        gap = change.max()
+        if gap < 1e-5 or gap < 1e-5 * np.abs(states[0, :, VELOCITY:ACCELERATION]).max():
             return cycle
+        if turns >= MOST_TURNS and turns >= _geared_turns(system):
+            break
     raise InputError(
-        f"the motion does not repeat within {most} turns of the drive. Give each gear a ratio of "
+        f"the motion does not repeat within {turns} turns of the drive. Give each gear a ratio of "
         f"whole numbers, such that all come round within {_MOST_GEARED_TURNS} turns."
     )
+
+
+def _geared_turns(system: System) -> int:
+    """The turns of the drive in which every gear comes round, or 0 if they are too many."""
+    ratios = map(Fraction, system.laws[:, 0].real.tolist())
+    turns = math.lcm(*(ratio.limit_denominator().denominator for ratio in ratios))
+    return turns if turns <= _MOST_GEARED_TURNS else 0
 
 
 def trace_stroke(

@@ -15,8 +15,8 @@ from geombal_solver.kinematics.equations import (
     Work,
 )
 from geombal_solver.kinematics.idle import find_idle_spins, idle_pairs
-from geombal_solver.kinematics.newton import CLOSED, correct, settle
-from geombal_solver.kinematics.search import attempt_assemblies
+from geombal_solver.kinematics.newton import correct, settle
+from geombal_solver.kinematics.search import nearest_states
 from geombal_solver.laws import Law
 
 _SCAN = np.radians(5.0)
@@ -36,13 +36,26 @@ def free_motions(system: System, work: Work, least: int = 0) -> Array:
 
     Each is a velocity of every body's anchor [sizes] and an angular one: (freedoms, bodies, 6).
     """
-    jacobian = np.zeros((len(work.residual), *work.values.shape))
-    for first, end, tile, node in system.tiles:
-        jacobian[first:end, node] = work.jacobian[4 * first + tile : 4 * end : 4]
-    flat = jacobian.reshape(len(jacobian), -1)
-    values, vectors = np.linalg.eigh(flat.T @ flat)
+    from scipy.linalg import lapack, solve_triangular
+    from scipy.sparse import csr_array
+
+    first, end, tile, node = system.tiles.T.astype(int)
+    size, (k, row) = 3 * len(work.values), np.nonzero(first[:, None] + np.arange(3) < end[:, None])
+    row += first[k]
+    places = row.repeat(3), (3 * node[k, None] + np.arange(3)).ravel()
+    entries = work.jacobian[4 * row + tile[k]].ravel()
+    jacobian = csr_array((entries, places), (len(work.residual), size))
+    # A pivoted Cholesky factor leaves the few motions that are nearly free. Only those are judged.
+    factor, order, rank, _ = lapack.dpstrf((jacobian.T @ jacobian).toarray(), 1e-5)
+    rank = min(rank, size - least)
+    motions = np.empty((size, size - rank))
+    motions[order[rank:] - 1] = np.eye(size - rank)
+    motions[order[:rank] - 1] = -solve_triangular(factor[:rank, :rank], factor[:rank, rank:])
+    motions = np.linalg.qr(motions)[0]
+    strains = jacobian @ motions
+    values, vectors = np.linalg.eigh(strains.T @ strains)
     count = max(least, int(np.count_nonzero(values < 1e-10)))
-    return vectors.T[:count].reshape(count, len(values) // 6, 6)
+    return np.asarray(motions @ vectors[:, :count]).T.reshape(count, size // 6, 6)
 
 
 def freedom_error(layout: StateLayout, system: System, state: Array, angle: float) -> InputError:
@@ -107,13 +120,12 @@ def _open_ranges(layout: StateLayout, pairs: list[Constraint]) -> list[tuple[flo
     for angle in (layout.mechanism.start_angle + np.arange(0, 2 * np.pi, _SCAN)).tolist():
         if any((angle - low) % (2 * np.pi) <= high - low for low, high in closed):
             continue
-        best = attempt_assemblies(layout, pairs, angle, 6)[0]
-        if best.gap >= CLOSED:
+        (state, *_), closes = nearest_states(layout, pairs, angle, 6)
+        if not closes:
             continue
-        spins = find_idle_spins(layout.mechanism, layout.poses(best.state), layout.size)
-        system = layout.pack(pairs + idle_pairs(spins))
-        if is_regular(system, best.state, angle):
-            back, ahead = Path(system, best.state, angle), Path(system, best.state, angle)
+        system = layout.pack(pairs + idle_pairs(find_idle_spins(layout, state)))
+        if is_regular(system, state, angle):
+            back, ahead = Path(system, state, angle), Path(system, state, angle)
             back.extend(angle - 2 * np.pi)
             ahead.extend(angle + 2 * np.pi)
             closed.append((back.reached, ahead.reached))
@@ -138,7 +150,7 @@ def _strained_loop(
     """The joints and bodies that are strained most by trying to close, and their total gap [m]."""
     system = layout.pack(pairs)
     work = Work.of(system)
-    settle(system, work, attempt_assemblies(layout, pairs, angle, 6)[0].state, angle, 1e-10)
+    settle(system, work, nearest_states(layout, pairs, angle, 6)[0][0], angle, 1e-10)
     strains = [
         (pair, float(np.linalg.norm(work.residual[first:end])))
         for pair, (first, end) in zip(pairs, system.pairs[:, [FIRST_ROW, END_ROW]], strict=True)

@@ -4,6 +4,7 @@ Each equation is d·(b − a) = 0, where a and b are a *pair* of points or direc
 or else sets an angle. Redundant equations do no harm: they are solved by least squares.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -83,11 +84,11 @@ class Work(NamedTuple):
         )
 
 
-@lru_cache(maxsize=16)
-def _sparsity(
+@lru_cache(maxsize=64)
+def _tables(
     pairs: tuple[tuple[int, ...], ...], bodies: int, planar: bool
-) -> tuple[Table, Table, Pattern]:
-    """The tiles, products and pattern of a `System`."""
+) -> tuple[Table, Table, Table, Pattern]:
+    """What a `System` has whatever its dimensions: its pairs, tiles, products and pattern."""
     width, tiles, products = 1 if planar else 2, [], []
     for pair in pairs:
         parts = (0,) if planar else (0, 1) if pair[KIND] == POINTS else (1,)
@@ -99,7 +100,12 @@ def _sparsity(
             products.append((*rows, left, right, high, low))
     pattern, blocks = find_pattern(width * bodies, {(i, j) for *_, i, j in products if i != j})
     terms = [(*term, blocks[i, j]) for *term, i, j in products]
-    return np.array(tiles, np.uint32), np.array(terms, np.uint32), pattern
+    return (
+        np.array(pairs, np.uint32),
+        np.array(tiles, np.uint32),
+        np.array(terms, np.uint32),
+        pattern,
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,10 +129,11 @@ class StateLayout:
         points = defaultdict(list)
         for joint in mechanism.joints.values():
             for body, frame in zip(joint.bodies, joint.frames, strict=True):
-                points[body].append(frame.position)
-        held = [np.array(points[body] or [_ZERO]) for body in order]
-        size = max(float(np.linalg.norm(p - p[0], axis=1).max()) for p in held)
-        anchors = np.array([*(p.mean(axis=0) for p in held), _ZERO])
+                points[body].append(frame.position.tolist())
+        held = [points[body] or [[0.0] * 3] for body in order]
+        size = max(math.dist(point, own[0]) for own in held for point in own)
+        middles = [[sum(x) / len(own) for x in zip(*own, strict=True)] for own in held]
+        anchors = np.array([*middles, [0.0] * 3])
         index = {body: k for k, body in enumerate([*order, GROUND])}
         return cls(mechanism, index, anchors, size if size > 1e-9 else 1.0)
 
@@ -134,6 +141,15 @@ class StateLayout:
     def laws(self) -> dict[str, Gearing]:
         """Each driven joint's angle against the drive's, the drive first."""
         return {self.mechanism.drive: Gearing(1.0), **self.mechanism.gearings}
+
+    @cached_property
+    def _series(self) -> NDArray[np.complex128]:
+        """The same, as `System.laws`."""
+        terms = max(len(law.harmonics) for law in self.laws.values())
+        series = np.zeros((len(self.laws), 1 + terms), complex)
+        for row, law in zip(series, self.laws.values(), strict=True):
+            row[: 1 + len(law.harmonics)] = complex(law.ratio, law.phase), *law.harmonics
+        return series
 
     @property
     def stride(self) -> float:
@@ -154,7 +170,7 @@ class StateLayout:
     def poses(self, state: Array) -> dict[str, Pose]:
         """Where each body's frame stands in one `state`, the ground's included."""
         rotations = state[:, :9].reshape(-1, 3, 3).copy()
-        origins = state[:, 9:12] * self.size - np.einsum("bij,bj->bi", rotations, self.anchors)
+        origins = state[:, 9:12] * self.size - (rotations @ self.anchors[..., None])[..., 0]
         return {body: Pose(rotations[k], origins[k]) for body, k in self.index.items()}
 
     def positions(self, states: Array, body: str, frame: Pose) -> Array:
@@ -166,26 +182,22 @@ class StateLayout:
         """The arrays for `pairs`."""
         joints = {name: k for k, name in enumerate(self.mechanism.joints)}
         laws = {name: k for k, name in enumerate(self.laws)}
-        rows, first = [], 0
-        for pair in pairs:
-            a, b = (self.index[body] for body in pair.bodies)
-            end = first + len(pair.directions)
-            joint, law = joints.get(pair.joint or "", 0), laws.get(pair.joint or "", 0)
-            carrier = self.index[pair.carrier]
-            rows.append((pair.kind, a, b, carrier, joint, law, first, end, pair.pushed))
+        index, rows, first = self.index, [], 0
+        ends, origins, units = list[Array](), list[int](), list[float]()
+        for kind, (a, b), on_a, on_b, carrier, directions, name, pushed in pairs:
+            end = first + len(directions)
+            joint, law = joints.get(name or "", 0), laws.get(name or "", 0)
+            rows.append((kind, index[a], index[b], index[carrier], joint, law, first, end, pushed))
             first = end
-        table = np.array(rows, np.uint32)
-        ends = np.array([(pair.a, pair.b) for pair in pairs], float)
-        points = table[:, KIND] == POINTS
-        ends[points] = (ends[points] - self.anchors[table[points, BODY_A : BODY_B + 1]]) / self.size
-        terms = max(len(law.harmonics) for law in self.laws.values())
-        series = np.zeros((len(laws), 1 + terms), complex)
-        for row, gearing in zip(series, self.laws.values(), strict=True):
-            row[0] = complex(gearing.ratio, gearing.phase)
-            row[1 : 1 + len(gearing.harmonics)] = gearing.harmonics
-        directions = np.ascontiguousarray(np.vstack([pair.directions for pair in pairs]), float)
-        sparsity = _sparsity(tuple(rows), len(self.mechanism.bodies), planar)
-        return System(planar, table, ends.reshape(-1, 6), directions, series, *sparsity)
+            ends += on_a, on_b
+            # A direction has no origin: the ground's anchor is zero.
+            origins += (index[a], index[b]) if kind == POINTS else (-1, -1)
+            units += [self.size if kind == POINTS else 1.0] * 2
+        scaled = (np.array(ends) - self.anchors.take(origins, 0)) / np.array(units)[:, None]
+        directions = np.ascontiguousarray(np.concatenate([p.directions for p in pairs]), float)
+        table, tiles, products, pattern = _tables(tuple(rows), len(index) - 1, planar)
+        scaled = scaled.reshape(-1, 6)
+        return System(planar, table, scaled, directions, self._series, tiles, products, pattern)
 
 
 def spatial_pairs(layout: StateLayout) -> list[Constraint]:
@@ -203,8 +215,10 @@ def planar_pairs(layout: StateLayout, poses: Mapping[str, Pose]) -> list[Constra
     for name, joint in layout.mechanism.joints.items():
         (a, b), (on_a, on_b) = joint.bodies, joint.frames
         axis = poses[a].rotation @ on_a.axis
-        tilt = {"revolute": np.hypot(*axis[:2]), "prismatic": abs(axis[2]), "fixed": 0.0}
-        if tilt.get(joint.type, 1.0) > 1e-12:
+        x, y, z = axis.tolist()
+        if {"revolute": math.hypot(x, y), "prismatic": abs(z), "fixed": 0}.get(
+            joint.type, 1
+        ) > 1e-12:
             return None
         carrier, rows = GROUND, _AXES[:2]
         if joint.freedoms.slides:
@@ -263,6 +277,7 @@ def _bearings(layout: StateLayout) -> set[str]:
     return {
         name
         for joints in shafts.values()
+        if len(joints) > 1
         for name, joint in joints
         if any(other is not joint and _in_line(joint, other, layout.size) for _, other in joints)
     }

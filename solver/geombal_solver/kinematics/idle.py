@@ -1,25 +1,27 @@
 """Idle spins: a rod between two balls may spin about its length without moving anything else."""
 
+import math
 from collections.abc import Mapping
 
 import numpy as np
 
-from geombal_solver.kinematics.equations import IDLE, Constraint
-from geombal_solver.mechanism import GROUND, Joint, Mechanism
-from geombal_solver.pose import Pose, skew
+from geombal_solver.arrays import Array
+from geombal_solver.kinematics.equations import IDLE, Constraint, StateLayout
+from geombal_solver.mechanism import GROUND, Joint
+from geombal_solver.pose import Pose
 
 #: Bodies that spin as one. Each has a frame, in its own, whose z is the line of the spin.
 IdleSpin = Mapping[str, Pose]
 
 
-def find_idle_spins(mechanism: Mechanism, poses: Mapping[str, Pose], size: float) -> list[IdleSpin]:
+def find_idle_spins(layout: StateLayout, state: Array) -> list[IdleSpin]:
     """Each group of bodies whose joints to the rest all lie on one line through a ball."""
+    mechanism = layout.mechanism
     if all(joint.type != "spherical" for joint in mechanism.joints.values()):
         return []
-    driven = {mechanism.drive, *mechanism.gearings}
     groups = {body: {body} for body in [GROUND, *mechanism.bodies]}
     for name, joint in mechanism.joints.items():
-        if not joint.freedoms.turns or name in driven:
+        if not joint.freedoms.turns or name in layout.laws:
             merged = groups[joint.bodies[0]] | groups[joint.bodies[1]]
             groups.update(dict.fromkeys(merged, merged))
     spins: list[IdleSpin] = []
@@ -28,8 +30,11 @@ def find_idle_spins(mechanism: Mechanism, poses: Mapping[str, Pose], size: float
         if GROUND in group or body != min(group):
             continue
         joints = [j for j in mechanism.joints.values() if len(group.intersection(j.bodies)) == 1]
-        if line := _spin_line(joints, group, poses, size):
-            spins.append({name: poses[name].inverse() @ line for name in sorted(group)})
+        # The rest of the group, as the first body sees it.
+        poses = layout.poses(state) if len(group) > 1 else {}
+        rest = {name: poses[body].inverse() @ poses[name] for name in sorted(group - {body})}
+        if line := _spin_line(joints, body, rest, layout.size):
+            spins.append({body: line} | {name: at.inverse() @ line for name, at in rest.items()})
     return spins
 
 
@@ -43,23 +48,23 @@ def idle_pairs(spins: list[IdleSpin]) -> list[Constraint]:
 
 
 def _spin_line(
-    joints: list[Joint], group: set[str], poses: Mapping[str, Pose], size: float
+    joints: list[Joint], body: str, rest: Mapping[str, Pose], size: float
 ) -> Pose | None:
-    """The line, in the ground's frame, about which all of `joints` let the group turn."""
+    """The line, in the body's frame, about which all of `joints` let it and the `rest` turn."""
     balls: list[Pose] = []
     pins: list[Pose] = []
     for joint in joints:
-        side = 0 if joint.bodies[0] in group else 1
-        frame = poses[joint.bodies[side]] @ joint.frames[side]
         if joint.type == "universal":
             return None
+        own = next(name for name in joint.bodies if name == body or name in rest)
+        frame = joint.frame_on(own) if own == body else rest[own] @ joint.frame_on(own)
         (balls if joint.type == "spherical" else pins).append(frame)
     if not balls or len(joints) < 2:
         return None
     spans = [(frame.position - balls[0].position) / size for frame in balls + pins]
-    axis = pins[0].axis if pins else max(spans, key=lambda span: float(span @ span))
-    if np.linalg.norm(axis) < 1e-9:
+    axis = pins[0].axis if pins else max(spans, key=lambda span: math.hypot(*span.tolist()))
+    if math.hypot(*axis.tolist()) < 1e-9:
         return None
     line = Pose.from_axis(balls[0].position, axis)
-    askew = skew(line.axis) @ np.array([*spans, *(pin.axis for pin in pins)]).T
-    return line if np.abs(askew).max() < 1e-7 else None
+    askew = np.array([*spans, *(pin.axis for pin in pins)]) @ line.rotation[:, :2]
+    return line if all(math.hypot(*across) < 1e-7 for across in askew.tolist()) else None

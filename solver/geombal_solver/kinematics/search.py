@@ -1,113 +1,143 @@
-"""Finds the assemblies of a mechanism from many rough guesses, nearest to the hints first."""
+"""Finds the assemblies of a mechanism that are nearest to its hints, from many rough guesses."""
 
-from collections import defaultdict, deque
+import math
+from collections import defaultdict
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from geombal_solver.arrays import Array
 from geombal_solver.errors import InputError
-from geombal_solver.kinematics.equations import Constraint, StateLayout, Work, hint_pairs
+from geombal_solver.kinematics.equations import (
+    BODY_B,
+    Constraint,
+    StateLayout,
+    System,
+    Work,
+    hint_pairs,
+)
 from geombal_solver.kinematics.newton import CLOSED, settle
 from geombal_solver.kinematics.vectors import POSITION, STATE, VELOCITY
-from geombal_solver.mechanism import GROUND, Joint
+from geombal_solver.mechanism import GROUND, Joint, Mechanism
+
+#: How hard the hints pull, in turn. A third of the guesses start on each, so that a poor hint
+#: cannot hide an assembly.
+_PULLS = 1.0, 0.3, 0.05
 
 
-class Attempt(NamedTuple):
-    """Where a guess settled, its largest `gap`, and its squared distance from the hints."""
+class _Branch(NamedTuple):
+    """A joint of a tree that grows from the ground. The body on its `side` is the parent."""
 
-    state: Array
-    gap: float
-    distance: float
+    name: str
+    joint: Joint
+    side: int
 
 
-def attempt_assemblies(
+def nearest_states(
     layout: StateLayout, pairs: list[Constraint], angle: float, count: int, seed: int = 0
-) -> list[Attempt]:
-    """Settle `count` seeded guesses at the drive `angle`: those that close first, then by hints."""
-    plain, hinted = layout.pack(pairs), layout.pack(pairs + hint_pairs(layout))
-    work, hinted_work, rows = Work.of(plain), Work.of(hinted), len(plain.directions)
-    pulls = [
-        hinted._replace(directions=np.vstack([plain.directions, pull * hinted.directions[rows:]]))
-        for pull in (1.0, 0.3, 0.05)
-    ]
-    states, gaps = _guesses(layout, angle, count, np.random.default_rng(seed)), []
-    for k, state in enumerate(states):
-        # Some guesses start on a weak pull, so that a poor hint cannot hide an assembly.
-        for system in pulls[k % 3 :] if layout.mechanism.hints else []:
-            settle(system, hinted_work, state, angle, 1e-3)
-        gaps.append(settle(plain, work, state, angle, 1e-10))
-    attempts = map(Attempt, states, gaps, _hint_distances(layout, states).tolist())
-    return sorted(attempts, key=lambda a: (0, a.distance) if a.gap < CLOSED else (1, a.gap))
+) -> tuple[Array, bool]:
+    """Settle `count` seeded guesses at the drive `angle`, and say whether any closes.
 
-
-def _hint_distances(layout: StateLayout, states: Array) -> Array:
-    hints = layout.mechanism.hints
-    if not hints:
-        return np.zeros(len(states))
-    bodies = [layout.index[hint.body] for hint in hints]
-    arms = (np.array([hint.point for hint in hints]) - layout.anchors[bodies]) / layout.size
-    rotations = states[:, bodies, :POSITION].reshape(len(states), -1, 3, 3)
-    turned = np.einsum("nhij,hj->nhi", rotations, arms)
-    targets = np.array([hint.position for hint in hints]) / layout.size
-    return np.asarray(
-        np.square(states[:, bodies, POSITION:VELOCITY] + turned - targets).sum((1, 2))
+    Gives the states (k, bodies + 1, 24) that close and are as near to the hints as any, the
+    nearest first. If none closes, it gives the one with the least gap.
+    """
+    states, distances, plain = (
+        _guesses(layout, angle, count, seed),
+        np.zeros(count),
+        layout.pack(pairs),
     )
+    if hints := hint_pairs(layout):
+        hinted = layout.pack(pairs + hints)
+        work, rows = Work.of(hinted), len(plain.directions)
+        axes = hinted.directions[rows:].copy()
+        for stage, pull in enumerate(_PULLS):
+            hinted.directions[rows:] = pull * axes
+            for k, state in enumerate(states):
+                if k % 3 <= stage:
+                    settle(hinted, work, state, angle, 1e-3)
+    work = Work.of(plain)
+    gaps = np.array([settle(plain, work, state, angle, 1e-10) for state in states])
+    if hints:
+        distances = _distances(hinted, len(pairs), states)
+    closed = sorted(
+        (distance, k)
+        for k, (gap, distance) in enumerate(zip(gaps.tolist(), distances.tolist(), strict=True))
+        if gap < CLOSED
+    )
+    nearest = [k for distance, k in closed if distance <= closed[0][0] + 1e-7]
+    return states.take(nearest or [int(gaps.argmin())], 0), bool(closed)
 
 
-def _guesses(layout: StateLayout, angle: float, count: int, random: np.random.Generator) -> Array:
+def _distances(hinted: System, first: int, states: Array) -> Array:
+    """Each state's squared distance from the hints, which are the pairs from the `first` on."""
+    own, ends = states.take(hinted.pairs[first:, BODY_B], 1), hinted.ends[first:]
+    turned = own[..., :POSITION].reshape(len(states), -1, 3, 3) @ ends[:, 3:, None]
+    misses = turned[..., 0] + own[..., POSITION:VELOCITY] - ends[:, :3]
+    return np.asarray((misses * misses).sum((1, 2)))
+
+
+def _guesses(layout: StateLayout, angle: float, count: int, seed: int) -> Array:
     """States (count, bodies + 1, 24) that obey a tree of the joints, at random joint angles."""
-    joints = defaultdict(list)
-    for name, joint in layout.mechanism.joints.items():
-        for body in joint.bodies:
-            joints[body].append((name, joint))
-    placed = {GROUND: np.tile(np.eye(4), (count, 1, 1))}
-    queue = deque([GROUND])
-    while queue:
-        parent = queue.popleft()
-        for name, joint in sorted(joints[parent], key=lambda item: item[0] not in layout.laws):
-            side = joint.bodies.index(parent)
-            child = joint.bodies[1 - side]
-            if child in placed:
-                continue
-            law = layout.laws.get(name)
-            driven = None if law is None else law.phase + law.ratio * angle
-            across = _random_transforms(joint, driven if joint.is_pin else None, count, random)
-            if driven is not None and not joint.is_pin:
-                across[:, :3, 3] += joint.frames[0].axis * driven * layout.stride
-            placed[child] = placed[parent] @ (np.linalg.inv(across) if side else across)
-            queue.append(child)
-    if loose := [body for body in layout.mechanism.bodies if body not in placed]:
+    tree, laws = _tree(layout.mechanism), layout.laws
+    free = tuple(0 if name in laws else joint.freedoms.turns for name, joint, _ in tree)
+    turns = _random_turns(free, count, seed).copy()
+    frames, ends = np.zeros((len(tree), 2, 4, 4)), []
+    for k, (name, joint, side) in enumerate(tree):
+        if law := laws.get(name):
+            at = law.phase + law.ratio * angle
+            if joint.is_pin:
+                turns[k, :, :2, :2] = (math.cos(at), -math.sin(at)), (math.sin(at), math.cos(at))
+            else:
+                turns[k, :, 2, 3] = at
+        if side:
+            turns[k] = np.linalg.inv(turns[k])
+        ends.append([layout.index[joint.bodies[end]] for end in (side, 1 - side)])
+        for frame, pose in zip(frames[k], joint.frames[:: -1 if side else 1], strict=True):
+            frame[:3, :3], frame[:3, 3], frame[3, 3] = pose.rotation, pose.position, 1.0
+    frames[..., :3, 3] = (frames[..., :3, 3] - layout.anchors.take(ends, 0)) / layout.size
+    steps = frames[:, :1] @ turns @ np.linalg.inv(frames[:, 1:])
+    placed = np.empty((count, len(layout.index), 4, 4))
+    placed[:, -1] = np.eye(4)
+    for (parent, child), step in zip(ends, steps, strict=True):
+        placed[:, child] = placed[:, parent] @ step
+    states = np.zeros((count, len(layout.index), STATE))
+    states[..., :POSITION] = placed[..., :3, :3].reshape(count, -1, POSITION)
+    states[..., POSITION:VELOCITY] = placed[..., :3, 3]
+    return states
+
+
+def _tree(mechanism: Mechanism) -> list[_Branch]:
+    """One joint for each moving body, outwards from the ground, by driven joints if it can."""
+    driven, branches = {mechanism.drive, *mechanism.gearings}, defaultdict(list)
+    for name, joint in sorted(mechanism.joints.items(), key=lambda item: item[0] not in driven):
+        for side, body in enumerate(joint.bodies):
+            branches[body].append(_Branch(name, joint, side))
+    tree, queue = {}, [GROUND]
+    for parent in queue:
+        for branch in branches[parent]:
+            child = branch.joint.other(parent)
+            if child != GROUND and child not in tree:
+                tree[child] = branch
+                queue.append(child)
+    if loose := [body for body in mechanism.bodies if body not in tree]:
         raise InputError(
             f"no chain of joints leads from the ground to {', '.join(loose)}, which leaves "
             "6 degrees of freedom or more left over. Add a joint, or take the body out."
         )
-    states = np.zeros((count, len(layout.index), STATE))
-    for body, k in layout.index.items():
-        states[:, k, :POSITION] = placed[body][:, :3, :3].reshape(count, 9)
-        states[:, k, POSITION:VELOCITY] = (
-            placed[body][:, :3] @ [*layout.anchors[k], 1] / layout.size
-        )
-    return states
+    return list(tree.values())
 
 
-def _random_transforms(
-    joint: Joint, driven: float | None, count: int, random: np.random.Generator
-) -> Array:
-    """Poses of body b in body a's frame that the joint allows, shape (count, 4, 4)."""
-    first, second, third = random.uniform(-np.pi, np.pi, (3, count))
-    if not joint.freedoms.turns:
-        first = np.zeros(count)
-    turn = _turns(first if driven is None else np.full(count, driven), 0, 1)
-    if joint.freedoms.turns > 1:
-        tilt = second if joint.freedoms.turns == 3 else np.full(count, np.pi / 2)
-        turn = turn @ _turns(tilt, 1, 2) @ _turns(third, 0, 1)
-    return joint.frames[0].matrix @ turn @ joint.frames[1].inverse().matrix
-
-
-def _turns(angles: Array, i: int, j: int) -> Array:
-    """Turns that take axis i towards axis j, shape (angles, 4, 4)."""
-    turns = np.tile(np.eye(4), (len(angles), 1, 1))
-    turns[:, i, i] = turns[:, j, j] = np.cos(angles)
-    turns[:, j, i], turns[:, i, j] = np.sin(angles), -np.sin(angles)
-    return turns
+@lru_cache(maxsize=4)
+def _random_turns(axes: tuple[int, ...], count: int, seed: int) -> Array:
+    """Transforms (joints, count, 4, 4) across joints that turn about so many `axes`."""
+    angles = np.random.default_rng(seed).uniform(-np.pi, np.pi, (len(axes), 3, count))
+    angles[np.array(axes)[:, None] < [1, 3, 2]] = 0.0
+    angles[np.array(axes) == 2, 1] = np.pi / 2
+    turns = np.tile(np.eye(4), (3, len(axes), count, 1, 1))
+    for turn, at, (i, j) in zip(
+        turns, angles.swapaxes(0, 1), [(0, 1), (1, 2), (0, 1)], strict=True
+    ):
+        turn[..., i, i] = turn[..., j, j] = np.cos(at)
+        turn[..., j, i], turn[..., i, j] = np.sin(at), -np.sin(at)
+    return np.asarray(turns[0] @ turns[1] @ turns[2])

@@ -37,6 +37,7 @@ from geombal_solver.pose import Pose
 
 SHAKING = ("shaking_force", "shaking_moment", "drive_torque")
 PARTS = ("force", "moment")
+_THIRDS = np.array([Pose.from_turn(k * 2 * np.pi / 3).matrix for k in range(3)])
 _MODELS: "WeakKeyDictionary[Assembly, LoadModel]" = WeakKeyDictionary()
 
 
@@ -108,19 +109,21 @@ class LoadModel:
     @classmethod
     def _build(cls, assembly: Assembly) -> Self:
         layout, joints = assembly.layout, assembly.mechanism.joints
-        shifts = np.tile(np.eye(4), (len(layout.anchors) - 1, 1, 1))
-        shifts[:, :3, 3] = -layout.anchors[:-1]
-        shifts[:, :3] /= layout.size
-        transfers = parameter_maps(shifts)
+        k = 1 / layout.size
+        shifts = [
+            (k, 0, 0, -k * x, 0, k, 0, -k * y, 0, 0, k, -k * z, 0, 0, 0, 1)
+            for x, y, z in layout.anchors[:-1].tolist()
+        ]
+        transfers = parameter_maps(np.array(shifts).reshape(-1, 4, 4))
         averages = {body: _average(line) for spin in assembly.spins for body, line in spin.items()}
         for body, average in averages.items():
             transfers[layout.index[body]] = transfers[layout.index[body]] @ average
         heights = [
             assembly.poses[body].apply(frame.position)[2]
-            for joint in joints.values()
+            for joint in (joints.values() if assembly.system.planar else ())
             for body, frame in zip(joint.bodies, joint.frames, strict=True)
         ]
-        level = assembly.system.planar and np.ptp(heights) < 1e-12 * layout.size
+        level = heights and max(heights) - min(heights) < 1e-12 * layout.size
         names = [f"joints.{name}.{part}" for name in joints for part in PARTS]
         columns = dict(zip(SHAKING, [slice(0, 3), slice(3, 6), slice(6, 7)], strict=True))
         columns.update({name: slice(7 + 3 * k, 10 + 3 * k) for k, name in enumerate(names)})
@@ -149,8 +152,8 @@ class LoadModel:
 
 def _average(line: Pose) -> Array:
     """Three equal turns about a line average anything of second order exactly."""
-    turns = [line @ Pose.from_turn(k * 2 * np.pi / 3) @ line.inverse() for k in range(3)]
-    return np.asarray(parameter_maps(np.array([turn.matrix for turn in turns])).mean(axis=0))
+    first, second, third = parameter_maps(line.matrix @ _THIRDS @ line.inverse().matrix)
+    return np.asarray((first + second + third) / 3)
 
 
 def _rows(system: System) -> Table:
@@ -164,6 +167,13 @@ def _shared(assembly: Assembly, system: System) -> list[str]:
 
     Random multipliers are compared with the least ones that put the same wrenches on the bodies.
     """
+    # Two axes that agree take three rows, of which two are independent.
+    count = sum(
+        min(end - first, 2 if kind == DIRECTIONS else 3)
+        for kind, first, end in system.pairs.take([KIND, FIRST_ROW, END_ROW], 1).tolist()
+    )
+    if count == 3 * (len(system.pattern.starts) - 1):
+        return []  # No equation is redundant.
     work, state, names = Work.of(system), assembly.state.copy(), list(assembly.mechanism.joints)
     correct(system, work, state, assembly.angle, 1.0)
     rows, pulls = _rows(system), work.jacobian.reshape(-1, 2, 6)
