@@ -18,6 +18,7 @@ def command(
     settings: common.SetOption = None,
     run_scripts: common.ScriptsOption = False,
     as_json: common.JsonOption = False,
+    everything: common.AllOption = False,
 ) -> None:
     """Vary parameters within bounds, for the least loads.
 
@@ -56,7 +57,7 @@ def command(
             verification = result.export(out)
         except CheckError as error:
             verification = error.verification
-    common.show(verification, as_json)
+    common.show(verification, as_json, everything)
     if not as_json:
         common.say(f"The improved design is {out / result.file_name}.")
         common.say_where(out)

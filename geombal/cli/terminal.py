@@ -43,6 +43,11 @@ def write(text: str, stream: TextIO) -> None:
             ) from None
 
 
+def tell(message: str) -> None:
+    """Print plain text on standard error: progress, a warning or an error."""
+    write(printable(message, sys.stderr) + "\n", sys.stderr)
+
+
 def print_table(table: Table) -> None:
     """Print a table on standard output, with columns of numbers to the right."""
     from rich import box
@@ -70,7 +75,7 @@ def print_table(table: Table) -> None:
     else:
         with console.capture() as captured:
             console.print(*parts, sep="\n")
-        write(captured.get(), sys.stdout)
+        write(re.sub(r" +$", "", captured.get(), flags=re.MULTILINE), sys.stdout)
 
 
 @contextmanager

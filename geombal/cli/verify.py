@@ -11,11 +11,12 @@ from geombal.cli import common
 def command(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder that balance wrote.")],
     as_json: common.JsonOption = False,
+    everything: common.AllOption = False,
 ) -> None:
     """Verify a result again, from its files as they are now."""
-    from geombal.pipeline.verification import verify
-
     with common.working(f"Verifying {folder}") as show:
+        from geombal.pipeline.verification import verify
+
         verification = verify(folder, progress=show)
-    common.show(verification, as_json)
+    common.show(verification, as_json, everything)
     verification.require_passed()

@@ -3,7 +3,7 @@
 import numpy as np
 
 from geombal.features.step import Step
-from geombal.model.charts import Axis, Chart, Series
+from geombal.model.charts import Axis, Card, Chart, Series
 from geombal.model.machine import Evidence, Findings, Machine
 from geombal.model.results import Record, Result, Section
 from geombal.model.tables import Table, sentences
@@ -39,7 +39,7 @@ class CriticalSpeeds(Section):
     An analysis says which shafts it left out, and why. A balance has that under `unchecked`.
     """
 
-    rank = 72
+    rank, chapter = 72, "checks"
     critical_speeds: dict[str, list[float]] = {}  # noqa: RUF012
     critical_speeds_before: dict[str, list[float]] = {}  # noqa: RUF012
     shaft_models: dict[str, ShaftRecord] = {}  # noqa: RUF012
@@ -83,6 +83,21 @@ class CriticalSpeeds(Section):
             for body, shaft in self.shaft_models.items()
             for at_bearings in [np.interp(shaft.bearings, shaft.heights, shaft.shape)]
         ]
+
+    def cards(self, result: Result, units: Units) -> list[Card]:
+        """The shaft that is nearest to its first critical speed."""
+        nearness = {
+            b: one.speed / self.critical_speeds[b][0] for b, one in self.shaft_models.items()
+        }
+        if not nearness:
+            return []
+        body = max(nearness, key=nearness.__getitem__)
+        shaft, first = self.shaft_models[body], self.critical_speeds[body][0]
+        rough = ", roughly" if shaft.guessed or shaft.cranked else ""
+        context = f"{body}{rough}; it runs at {nearness[body]:.0%} of that"
+        value = units.format(first, "speed", 3)
+        mood = "worse" if nearness[body] > _NEAR else ""
+        return [Card("speed", "First critical speed", value, context, mood)]
 
     def warnings(self, units: Units) -> list[str]:
         """For each shaft that runs within 30% of its first critical speed, or above it."""

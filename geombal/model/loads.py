@@ -1,13 +1,14 @@
 """The sections that hold a machine's loads: as it stands, or before and after a change."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Self
 
 import numpy as np
 from pydantic import ConfigDict
 
-from geombal.model.charts import Card
+from geombal.model.charts import SAME, Card, Topic, change_text
 from geombal.model.results import Heading, Record, Result, Section
 from geombal.model.tables import Table
 from geombal.model.units import Units
@@ -73,6 +74,12 @@ class LoadStats(Record):
         """Whether the drive slides, so that its torque is a force."""
         return "drive_force" in (self.model_extra or ())
 
+    @property
+    def largest_joint_force(self) -> tuple[float, str]:
+        """Its peak [N], and where that is."""
+        peak, name = max((joint.force.peak, name) for name, joint in self.joints.items())
+        return peak, f"peak, in {name}"
+
 
 def caption(quantity: str, slides: bool) -> tuple[str, str]:
     """The name and the kind of unit of one of `SHAKING`, for a drive that turns or `slides`."""
@@ -87,6 +94,15 @@ class Harmonics(Record):
     order: list[float]
     amplitude: list[list[float]]
     phase: list[list[float]]
+
+    def main_orders(self, rms: float) -> str:
+        """The orders that hold a tenth or more of a load's mean square, each with its share."""
+        squares = np.sum(np.square(self.amplitude), axis=1) / np.where(self.order, 2, 1)
+        return ", ".join(
+            f"{share:.0%} {f'in order {order:.3g}' if order else 'steady'}"
+            for order, share in zip(self.order, squares / rms**2, strict=True)
+            if share >= 0.1
+        )
 
 
 def harmonics_of(loads: Loads) -> dict[str, Harmonics]:
@@ -140,9 +156,17 @@ class StandingLoads(Section):
         ]
 
     def cards(self, result: Result, units: Units) -> list[Card]:
-        """The main loads."""
-        floor, headlines = rounding_floor(self.loads), _headlines(self.loads, False)
-        return [Card(title, units.format(v * (v > floor), kind)) for title, kind, v in headlines]
+        """The main loads, with the orders that make up most of the force and of the moment."""
+        floor, cards = rounding_floor(self.loads), []
+        for name in SHAKING:
+            stats, (title, kind) = self.loads[name], caption(name, self.loads.slides)
+            rms, peak = (units.format(x * (x > floor), kind) for x in (stats.rms, stats.peak))
+            topic: Topic = "cost" if name == "drive_torque" else "shaking"
+            orders = self.harmonics[name].main_orders(stats.rms) if stats.rms > floor else ""
+            context = f"peak {peak}" + (f"; {orders}" if orders and topic == "shaking" else "")
+            cards.append(Card(topic, f"{title}, RMS", rms, context if stats.rms > floor else ""))
+        most, joint = self.loads.largest_joint_force
+        return [*cards, Card("cost", "Largest joint force", units.format(most, "force"), joint)]
 
 
 class Comparison(Section):
@@ -205,46 +229,41 @@ class Comparison(Section):
         ]
 
     def cards(self, result: Result, units: Units) -> list[Card]:
-        """The main loads now, what they were, and the mass that it takes."""
-        now, floor, cards = self.verified or self.after, self.floor, []
+        """The main loads now and before, and the mass that it takes."""
+        was, now, floor = self.before, self.verified or self.after, self.floor
+
+        def card(topic: Topic, title: str, kind: str, figure: Callable[[LoadStats], float]) -> Card:
+            old, new = (x * (x > floor) for x in (figure(was), figure(now)))
+            return Card.of_change(topic, title, kind, old, new, units)
+
+        moments = {"Shaking moment": [0, 1, 2]}
         # Where only the moment about z has been cancelled, the rest would hide that.
-        apart = 100 * now.shaking_moment.rms_xyz[2] < self.before.shaking_moment.rms_xyz[2]
-        pairs = zip(_headlines(now, apart), _headlines(self.before, apart), strict=True)
-        for (title, kind, value), (_, _, was) in pairs:
-            value, was = (x * (x > floor) for x in (value, was))
-            mood = "" if abs(value - was) <= 5e-4 * was else "better" if value < was else "worse"
-            change = f", {value / was - 1:+.1%}" if mood and was else ""
-            context = f"was {units.format(was, kind)}{change}"
-            cards.append(Card(title, units.format(value, kind), context, mood))
-        return [*cards, Card("Added mass", units.format(round(self.added_mass, 8), "mass"))]
+        if 100 * now.shaking_moment.rms_xyz[2] < was.shaking_moment.rms_xyz[2] > floor:
+            rocks = max(max(one.shaking_moment.rms_xyz[:2]) for one in (was, now)) > floor
+            moments = {"Moment about z": [2], "Rocking couple": [0, 1]} if rocks else moments
+        drive, kind = caption("drive_torque", was.slides)
+        joint = card("cost", "Largest joint force", "force", lambda one: one.largest_joint_force[0])
+        added = round(self.verified_added_mass if self.verified else self.added_mass, 8)
+        share = f"{added / self.mass_before:+.1%} of the moving mass" if self.mass_before else ""
+        return [
+            card("shaking", "Shaking force, RMS", "force", lambda one: one.shaking_force.rms),
+            *(
+                card("shaking", f"{title}, RMS", "moment", partial(_moment_about, axes))
+                for title, axes in moments.items()
+            ),
+            Card("cost", "Added mass", units.format(added, "mass"), share if added else ""),
+            card("cost", f"{drive}, RMS", kind, lambda one: one.drive_torque.rms),
+            joint._replace(context=f"{joint.context}; {now.largest_joint_force[1]}".lstrip("; ")),
+        ]
+
+
+def _moment_about(axes: Sequence[int], loads: LoadStats) -> float:
+    return math.hypot(*(loads.shaking_moment.rms_xyz[k] for k in axes))
 
 
 def _change(before: float | None, after: float | None) -> tuple[str, str]:
     if after is None or not before:
         return "-", "new" if before is None else "worse" if after else ""
-    share = after / before
-    if abs(share - 1) < 5e-4:
+    if abs((share := after / before) - 1) < SAME:
         return "0%", ""
-    if share >= 10:
-        return f"{share:.0f} times", "worse"
-    digits = 3 if share < 1e-2 else 1
-    return f"{100 * (share - 1):+.{digits}f}%", "worse" if share > 1 else ""
-
-
-def _headlines(loads: LoadStats, apart: bool) -> list[tuple[str, str, float]]:
-    """Titles, kinds and values. The moment about z may be shown `apart` from the rest."""
-    moment = loads.shaking_moment
-    moments = [("RMS shaking moment", "moment", moment.rms)]
-    if apart:
-        moments = [
-            ("RMS moment about z", "moment", moment.rms_xyz[2]),
-            ("RMS rocking couple", "moment", math.hypot(*moment.rms_xyz[:2])),
-        ]
-    drive, kind = caption("drive_torque", loads.slides)
-    peak, joint = max((joint.force.peak, name) for name, joint in loads.joints.items())
-    return [
-        ("RMS shaking force", "force", loads.shaking_force.rms),
-        *moments,
-        (f"RMS {drive.lower()}", kind, loads.drive_torque.rms),
-        (f"Largest joint force ({joint})", "force", peak),
-    ]
+    return change_text(share), "worse" if share > 1 else ""

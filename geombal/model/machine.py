@@ -143,12 +143,16 @@ class Findings:
 
 
 class Checks(Section):
-    """The checks, and what could not be checked, with the reason."""
+    """The checks, and what could not be checked, with the reason.
 
-    rank = 90
+    An earlier release's folder keeps its verdict, though it `would_fail` some later checks.
+    """
+
+    rank, chapter = 90, "checks"
     checks: list[Check]
     passed: bool | None = None
     unchecked: list[str] = []  # noqa: RUF012
+    would_fail: list[str] = []  # noqa: RUF012
 
     def tables(self, result: Result, units: Units) -> list[Table]:
         """The checks, and what they left out."""

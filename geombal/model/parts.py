@@ -2,22 +2,28 @@
 
 import hashlib
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from geombal.model.charts import Card
 from geombal.model.results import Record, Result, Section
 from geombal.model.tables import Table
 from geombal.model.units import Units
 from geombal_cad.dimensions import FRAME, Dimension, Kind, by_name, groups, members
 from geombal_cad.part import Machining, Part, Role
+from geombal_solver.errors import counted, enumeration
 from geombal_solver.inertia import Inertia
 
 _Vector = tuple[float, float, float]
 #: The operations whose holes lie along the axis, and have a table of their own.
 _AXIAL = ("holes", "pockets")
+_ACTIONS = {"make": "Make", "machine": "Machine, of yours", "buy": "Buy"}
+#: The summary names no more parts than this.
+_NAMED = 3
 
 
 class InertiaRecord(Record):
@@ -150,7 +156,7 @@ class Parts(Section):
     on.
     """
 
-    rank = 80
+    rank, chapter = 80, "parts"
     parts: list[PartRecord]
     touching: list[tuple[str, str]]
     assembly: str | None = None
@@ -176,6 +182,17 @@ class Parts(Section):
             Table("Changes to your parts", ["In", "Change", "For", "Sizes"], seats),
             Table("Parts to make", header, rows),
         ]
+
+    def cards(self, result: Result, units: Units) -> list[Card]:
+        """How many parts there are to make, to machine and to buy, and which."""
+        cards = []
+        for action, title in _ACTIONS.items():
+            if own := [part for part in self.parts if part.action == action]:
+                kinds = Counter(part.standard or part.name for part in own)
+                names = [f"{n} × {name}" if n > 1 else name for name, n in kinds.items()]
+                count = counted(len(own), "part")
+                cards.append(Card("parts", title, count, enumeration(names, most=_NAMED)))
+        return cards
 
     def _holes(self, units: Units) -> Table:
         def cell(value: object) -> str:

@@ -2,9 +2,9 @@
 
 import json
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import Annotated, Any, ClassVar, Self, TypeVar
+from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar
 
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict
@@ -14,6 +14,7 @@ from geombal.model.tables import Table, sentences
 from geombal.model.units import Units
 
 FORMAT = 1
+Chapter = Literal["loads", "parts", "checks"]
 #: A number that may be infinite. JSON has no infinity, so it is stored as null.
 Unbounded = Annotated[float, BeforeValidator(lambda value: math.inf if value is None else value)]
 
@@ -31,10 +32,11 @@ class Record(BaseModel):
 class Section(Record):
     """One feature's part of a result. Its fields are keys at the top of the JSON.
 
-    Sections come in the order of their `rank`.
+    Sections come in the order of their `rank`. The report has its detail in that `chapter`.
     """
 
     rank: ClassVar[int] = 50
+    chapter: ClassVar[Chapter] = "loads"
 
     def tables(self, result: "Result", units: Units) -> list[Table]:
         """What the terminal, the report and a notebook show of it."""
@@ -45,7 +47,7 @@ class Section(Record):
         return []
 
     def cards(self, result: "Result", units: Units) -> list[Card]:
-        """Its figures for the top of the report."""
+        """Its figures for the summary."""
         return []
 
     def warnings(self, units: Units) -> list[str]:
@@ -56,7 +58,7 @@ class Section(Record):
 class Heading(Section):
     """The design, its parameters in its own units, and an import's unconfirmed guesses."""
 
-    rank = 0
+    rank, chapter = 0, "checks"
     format: int
     name: str
     assumptions: list[str] = []
@@ -70,7 +72,7 @@ class Heading(Section):
 class Notes(Section):
     """What to know before trusting the figures."""
 
-    rank = 100
+    rank, chapter = 100, "checks"
     notes: list[str]
 
     def tables(self, result: "Result", units: Units) -> list[Table]:
@@ -95,10 +97,15 @@ class Result:
 
     def noting(self, notes: Iterable[str] = ()) -> Self:
         """The result with further `notes`, and its sections' warnings, each once."""
-        warnings = (note for one in self.sections for note in one.warnings(self.units))
-        return self.updated(
-            Notes(notes=list(dict.fromkeys([*self[Notes].notes, *notes, *warnings])))
-        )
+        each = dict.fromkeys([*self[Notes].notes, *notes, *self.warnings()])
+        return self.updated(Notes(notes=list(each)))
+
+    def within(self, chapter: Chapter) -> Iterator[tuple[list[Table], list[Chart]]]:
+        """The tables that have rows, and the charts, of each section in a chapter."""
+        for one in self.sections:
+            if one.chapter == chapter:
+                tables = [table for table in one.tables(self, self.units) if table.rows]
+                yield tables, one.charts(self, self.units)
 
     def find(self, kind: type[_S]) -> _S | None:
         """The section of this class, if there is one."""
@@ -113,9 +120,9 @@ class Result:
         """Every table that has rows."""
         return [t for one in self.sections for t in one.tables(self, self.units) if t.rows]
 
-    def charts(self) -> list[Chart]:
-        """Every chart."""
-        return [chart for one in self.sections for chart in one.charts(self, self.units)]
+    def warnings(self) -> list[str]:
+        """Every section's warnings."""
+        return [note for one in self.sections for note in one.warnings(self.units)]
 
     def cards(self) -> list[Card]:
         """Every headline figure."""

@@ -27,6 +27,10 @@ class Shown(ABC):
     def tables(self) -> list[Table]:
         """The result as text tables, in the user's units."""
 
+    def summary(self) -> list[Table]:
+        """The result at a glance. Unless it has many tables, that is all of them."""
+        return self.tables()
+
     def __str__(self) -> str:
         return "\n\n".join(map(table_text, self.tables()))
 

@@ -10,7 +10,7 @@ from geombal.model.loads import LoadStats, StandingLoads, harmonics_of
 from geombal.model.machine import Machine
 from geombal.model.results import Notes, Result, as_json
 from geombal.output import output_folder
-from geombal.pipeline.outcome import Outcome, result_of
+from geombal.pipeline.outcome import MachineOutcome, result_of
 from geombal.views.cycle_data import write_cycle
 from geombal_solver.errors import InputError
 from geombal_solver.kinematics import Motion
@@ -18,7 +18,7 @@ from geombal_solver.loads import LoadMap, Loads
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Analysis(Outcome):
+class Analysis(MachineOutcome):
     """The `loads` of a `design` over one cycle."""
 
     design: Design

@@ -17,17 +17,18 @@ from geombal.model.results import Notes, Result
 from geombal.pipeline.analysis import analyze
 from geombal.pipeline.building import built
 from geombal.pipeline.exporting import export_balance
-from geombal.pipeline.outcome import Outcome, result_of
+from geombal.pipeline.outcome import MachineOutcome, result_of
 from geombal.pipeline.steps import steps_of
 from geombal.pipeline.verification import Verification, checked
 from geombal_cad.part import Part
 from geombal_cad.system_libraries import naming_missing_libraries
 from geombal_solver.errors import GoalError
+from geombal_solver.kinematics import Motion
 from geombal_solver.loads import Loads
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Balance(Outcome):
+class Balance(MachineOutcome):
     """A balanced `design`: its loads `before` and `after`, and the `parts` that do it.
 
     Nothing is proved until `export` has written the parts and read them back.
@@ -39,6 +40,11 @@ class Balance(Outcome):
     machine: Machine
     planned: Result
     job: Job
+
+    @property
+    def motion(self) -> Motion:
+        """Every body's motion over the cycle."""
+        return self.after.motion
 
     @property
     def parts(self) -> tuple[Part, ...]:

@@ -1,10 +1,13 @@
 """What every result of a design has in common."""
 
+from abc import abstractmethod
 from typing import Any
 
 from geombal.design import Design
 from geombal.model.results import FORMAT, Heading, Result, Section
+from geombal.model.summary import Summary
 from geombal.model.tables import Shown, Table
+from geombal_solver.kinematics import Motion
 
 
 class Outcome(Shown):
@@ -23,6 +26,19 @@ class Outcome(Shown):
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} of {self.design.name!r}>"
+
+
+class MachineOutcome(Outcome):
+    """The result of an analysis or a balance, which has a verdict."""
+
+    @property
+    @abstractmethod
+    def motion(self) -> Motion:
+        """Every body's motion over the cycle."""
+
+    def summary(self) -> list[Table]:
+        """The verdict: the gain, its cost, the parts, the top speed, and what is in doubt."""
+        return Summary.of(self.result, self.motion.speed).tables()
 
 
 def result_of(design: Design, *sections: Section | None) -> Result:

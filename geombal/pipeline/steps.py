@@ -21,6 +21,7 @@ from geombal.features.solids_check import SolidsCheck
 from geombal.features.speed.step import SpeedStep
 from geombal.features.step import Job, Step
 from geombal.features.strength.step import StrengthStep
+from geombal.features.swept_radius import SweptRadiusStep
 from geombal.model.machine import Machine, Proposal
 from geombal_solver.balancing.totals import by_body
 from geombal_solver.errors import InputError
@@ -40,6 +41,7 @@ STEPS: list[type[Step]] = [
     OptimizationCheck,
     AttachedCheck,
     InterferenceCheck,
+    SweptRadiusStep,
     StrengthStep,
     CriticalSpeedsStep,
 ]
@@ -58,10 +60,12 @@ def steps_of(job: Job) -> list[Step]:
     ]
 
 
-def announced(steps: Iterable[Step]) -> Iterator[Step]:
-    """Each step, once the job's progress has been told of it."""
+def announced(steps: Iterable[Step], checking: bool = False) -> Iterator[Step]:
+    """Each step, once the job's progress has been told of it, or of `checking` what it built."""
     for step in steps:
-        if step.doing:
+        if checking and step.builds:
+            step.job.progress("Checking the loads")
+        elif step.doing:
             step.job.progress(step.doing)
         yield step
 

@@ -11,19 +11,20 @@ from geombal.model.loads import Comparison, LoadStats
 from geombal.model.machine import Check, Checks, Evidence, Machine
 from geombal.model.parts import Parts, Source
 from geombal.model.results import Heading, Result
-from geombal.pipeline.outcome import Outcome
+from geombal.pipeline.outcome import MachineOutcome
 from geombal.pipeline.read_back import RESULT, read_part, read_result
 from geombal.pipeline.steps import announced, changed, steps_of
 from geombal_cad.part import Part
 from geombal_cad.system_libraries import naming_missing_libraries
 from geombal_solver.balancing.totals import by_body
 from geombal_solver.errors import GoalError, InputError
+from geombal_solver.kinematics import Motion
 from geombal_solver.loads import Loads
 from geombal_solver.mechanism import GROUND
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Verification(Outcome):
+class Verification(MachineOutcome):
     """The `loads` that the written `parts` give, and the `checks` made on them."""
 
     design: Design
@@ -32,6 +33,11 @@ class Verification(Outcome):
     checks: tuple[Check, ...]
     machine: Machine
     result: Result
+
+    @property
+    def motion(self) -> Motion:
+        """Every body's motion over the cycle."""
+        return self.loads.motion
 
     @property
     def passed(self) -> bool:
@@ -93,10 +99,14 @@ def checked(steps: Sequence[Step], evidence: Evidence) -> Result:
 
     A stored result keeps its verdict: where it fails a check that it never had, that is a note.
     """
-    found, result = [step.check(evidence) for step in announced(steps)], evidence.result
+    found, result = (
+        [step.check(evidence) for step in announced(steps, checking=True)],
+        evidence.result,
+    )
     checks = [replace(one, passed=bool(one.passed)) for each in found for one in each.checks]
     unchecked = [sentence for each in found for sentence in each.unchecked]
     notes = [note for each in found for note in each.notes]
+    later: list[Check] = []
     if stored := result.find(Checks):
         known = {one.name for one in stored.checks}
         later = [one for one in checks if not (one.passed or one.name in known)]
@@ -105,7 +115,6 @@ def checked(steps: Sequence[Step], evidence: Evidence) -> Result:
             f"This folder is older than the check {one.name}, which it would fail: {one.message}"
             for one in later
         ]
-    return result.updated(
-        *(each.section for each in found),
-        Checks(checks=checks, passed=all(one.passed for one in checks), unchecked=unchecked),
-    ).noting(notes)
+    verdict = Checks(checks=checks, passed=all(one.passed for one in checks), unchecked=unchecked)
+    verdict = verdict.but(would_fail=[one.name for one in later]) if later else verdict
+    return result.updated(*(each.section for each in found), verdict).noting(notes)

@@ -31,3 +31,8 @@ def enumeration(names: Sequence[str], last: str = "and", most: int = 12) -> str:
     """The names as "a, b and c" for a sentence, cut short after `most`."""
     shown = [*names[: most - 1], f"{len(names) - most + 1} more"] if len(names) > most else names
     return f" {last} ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def counted(number: int, noun: str) -> str:
+    """A number with its noun, which takes an s unless it is one."""
+    return f"{number} {noun}{'' if number == 1 else 's'}"

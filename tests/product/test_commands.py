@@ -215,7 +215,7 @@ def test_verify_passes_a_balance_and_notices_an_edited_part(run):
     result = json.loads(out)
     assert status == 0
     assert result == json.loads(Path("there/result.json").read_text("utf-8"))
-    status, out, _ = run("verify", "there")
+    status, out, _ = run("verify", "there", "--all")
     assert status == 0
     assert all(word in out for word in ("Before", "After", "Verified", "Added mass", "worse"))
     step = str(Path("there", result["parts"][0]["step"]))
@@ -240,7 +240,7 @@ def test_the_comparison_is_in_the_users_units_and_marks_what_got_worse():
         Heading(format=1, name="a", parameters={}), stages
     ).tables()
     rows = {row[0]: list(row[1:]) for row in (*main_table.rows, *bearings.rows)}
-    assert rows["Shaking force, RMS (kN)"] == ["1.000", "0", "-100.000%", ""]
+    assert rows["Shaking force, RMS (kN)"] == ["1.000", "0", "-100%", ""]
     assert rows["Drive torque, peak (N·m)"] == ["4.000", "6.000", "+50.0%", "worse"]
     assert rows["Added mass (g)"][:2] == ["0", "500.0"]
     assert [row[0] for row in bearings.rows] == ["A, force (kN)"]

@@ -1,12 +1,16 @@
 """The rggr example, which `geombal demo` balances, as a machine that could be built."""
 
+import re
 from itertools import combinations
 
 import numpy as np
 import pytest
 import trimesh
+from pypdf import PdfReader
 
 import geombal
+from browser import opened
+from geombal.cli.common import show
 from geombal.examples import example_path
 from geombal_cad.files import read_shape
 from geombal_cad.shapes import moved
@@ -42,6 +46,41 @@ def test_the_files_cancel_the_force_and_lower_the_moment(written):
     before, verified = result["before"], result["verified"]
     assert verified["shaking_force"]["rms"] < 1e-4 * before["shaking_force"]["rms"]
     assert verified["shaking_moment"]["rms"] < before["shaking_moment"]["rms"]
+
+
+def test_the_terminal_gives_the_verdict_in_25_lines(written, capfd):
+    show(written[0], as_json=False)
+    lines = capfd.readouterr().out.splitlines()
+    assert lines[0].endswith(": Verified") and len(lines) <= 24
+
+
+def test_the_report_answers_on_one_screen_unfolds_and_prints(written, tmp_path):
+    page, faults = opened(written[1] / "report.html", viewport={"width": 1280, "height": 720})
+    page.wait_for_selector("body[data-drawn]")
+    first, top = page.locator("#summary"), written[0].to_dict()["strength"]["max_speed"]
+    box, words = first.bounding_box(), first.inner_text()
+    assert box["y"] + box["height"] <= 720
+    assert page.evaluate("document.documentElement.scrollHeight") <= 5 * 720
+    for question in ("How much smoother", "At what cost", "What to make", "Safe to what speed"):
+        assert question in words
+    assert 0.99 < int(re.search(r"checked\s+(\d+) rpm", words)[1]) / (top * 30 / np.pi) <= 1
+    # Only what is made has a drawing, and like screws share a row.
+    assert page.locator(".sheet").count() == 3 and page.locator(".bought tbody tr").count() == 4
+    titles = page.locator("summary").all_inner_texts()
+    assert all(table.title in titles for table in written[0].tables())
+
+    page.get_by_text("Harmonics").click()
+    assert page.wait_for_selector("details[open] .plot .bars").bounding_box()["width"] > 100
+    page.locator(".sheet button").first.click()
+    assert page.locator(".sheet svg").first.bounding_box()["width"] > 1000
+
+    page.pdf(path=tmp_path / "report.pdf", format="A4")
+    pages = PdfReader(tmp_path / "report.pdf").pages
+    assert "Safe to what speed" in pages[0].extract_text()
+    assert "threadlocker" in "".join(one.extract_text() for one in pages[1:-3])
+    assert [one.mediabox.width > one.mediabox.height for one in pages[-4:]] == [0, 1, 1, 1]
+    assert page.locator("details[open]").count() == 1 and faults == []
+    page.close()
 
 
 def test_every_part_is_one_valid_solid_with_a_watertight_stl(written):

@@ -12,7 +12,7 @@ def test_the_report_links_to_the_parts_files(tmp_path):
     geombal.balance(geombal.load(example_path("rggr-paper"))).export(tmp_path)
     page, faults = opened(tmp_path / "report.html")
     assert "11.35 N·m" in page.inner_text(".cards")
-    links = page.locator(".sheet a[href]").evaluate_all("all => all.map(a => a.textContent)")
+    links = page.locator(".sheet a[href]").evaluate_all("all => all.map(a => a.title)")
     assert len(links) >= 6 and all((tmp_path / link).is_file() for link in links)
     assert faults == []
 
@@ -27,6 +27,8 @@ def test_names_stay_text(tmp_path):
     page, faults = opened(tmp_path / "report.html")
     page.wait_for_selector("body[data-drawn]")
     assert page.inner_text("h1") == MARKUP
+    page.get_by_text("Each load over the cycle").click()
+    page.wait_for_selector("details[open] .plot .bars")
     assert MARKUP in page.locator(".xtick").all_text_contents()
     assert page.locator("img").count() == 0
     assert faults == []

@@ -116,7 +116,7 @@ def test_the_order_of_assembly_works_outwards_and_is_in_the_report(written):
     ]
     assert "face B at 36.00 mm" in steps[1] and "2.2 N·m" in steps[1]
     page = (folder / "report.html").read_text(encoding="utf-8")
-    assert steps[1] in page and page.count('<section class="sheet">') == 5
+    assert steps[1] in page and page.count('<figure class="sheet">') == 5
     assert geombal.verify(folder).to_dict()["shop"] == verification.to_dict()["shop"]
 
 

@@ -61,7 +61,7 @@ def test_an_assumption_leads_every_result_until_it_is_confirmed(tmp_path):
         assert result.to_dict()["assumptions"] == [GUESS]
         assert result.tables()[0].rows == [(GUESS,)]
     page = (tmp_path / "report.html").read_text("utf-8")
-    assert page.index(GUESS) < page.index("RMS shaking force")
+    assert page.index(GUESS) < page.index("Shaking force, RMS")
 
 
 def test_progress_can_cancel_and_nothing_is_left(tmp_path):

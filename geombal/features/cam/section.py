@@ -150,6 +150,7 @@ class CamSection(Section):
     `measured` is from the files.
     """
 
+    chapter = "parts"
     cam: CamRecord
 
     def tables(self, result: Result, units: Units) -> list[Table]:

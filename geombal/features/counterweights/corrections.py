@@ -38,7 +38,7 @@ class Corrections(Section):
     A result of the first release has none.
     """
 
-    rank = 70
+    rank, chapter = 70, "parts"
     corrections: list[CorrectionRecord] = []  # noqa: RUF012
 
     @classmethod

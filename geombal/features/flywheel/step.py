@@ -1,6 +1,7 @@
 """The flywheel as a step of the pipeline. It is judged by the speed that the files give."""
 
 from geombal.features.step import Job, Step
+from geombal.model.charts import Card
 from geombal.model.machine import Check, Evidence, Findings, Machine, Proposal
 from geombal.model.results import Record, Result, Section
 from geombal.model.tables import Table
@@ -41,6 +42,11 @@ class FlywheelSection(Section):
             ["In the speed and the loads", counted if wheel.inertia else "none is needed"],
         ]
         return [Table(f"Flywheel for a fluctuation of {_percent(wheel.fluctuation)}", [], rows)]
+
+    def cards(self, result: Result, units: Units) -> list[Card]:
+        """The inertia that it must add."""
+        inertia = units.format(self.flywheel.inertia, "inertia")
+        return [Card("speed", "Flywheel", inertia, f"to add to {self.flywheel.body}")]
 
 
 class FlywheelStep(Step):

@@ -13,7 +13,7 @@ from geombal.features.machines.records import (
     Polar,
     Shaking,
 )
-from geombal.model.charts import Axis, Chart, Series
+from geombal.model.charts import Axis, Card, Chart, Series
 from geombal.model.results import Record, Result, Section
 from geombal.model.tables import Table
 from geombal.model.units import Units, format_number
@@ -74,6 +74,24 @@ class MachineSection(Section):
             *([_grade(grades, units)] if grades else []),
             *([_modes(first.mounts, units), _vibration(mounts, units)] if first.mounts else []),
         ]
+
+    def cards(self, result: Result, units: Units) -> list[Card]:
+        """The balance grade, and the vibration on the mounts."""
+        stages, mounts = self._ends()
+        cards = []
+        if grades := [record.grade for record in stages.values() if record.grade]:
+            was, now = grade_name(grades[0].reached), grade_name((last := grades[-1]).reached)
+            met = "" if last.limit is None else "meets" if last.met else "does NOT meet"
+            context = f"{met} {grade_name(last.limit)}" if last.limit is not None else ""
+            mood = "" if last.limit is None else "better" if last.met else "worse"
+            title = f"Balance grade of {last.body}"
+            cards.append(Card("shaking", title, now, context, mood, "" if was == now else was))
+        title, speeds = "Vibration on the mounts, RMS", [m.vibration.rms for m in mounts.values()]
+        if len(speeds) == 2:
+            cards.append(Card.of_change("shaking", title, "velocity", speeds[0], speeds[1], units))
+        elif speeds:
+            cards.append(Card("shaking", title, units.format(speeds[0], "velocity")))
+        return cards
 
     def charts(self, result: Result, units: Units) -> list[Chart]:
         """Each unit's orders, and the mounts' response against speed."""

@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 
 from geombal.features.counterweights.best_fit.section import GoalRecord, LimitRecord, TermRecord
-from geombal.model.charts import Axis, Chart, Series
+from geombal.model.charts import Axis, Card, Chart, Series
 from geombal.model.results import Record, Result, Section
 from geombal.model.tables import Table
 from geombal.model.units import Units, format_number
+from geombal_solver.errors import enumeration
 
 
 class Change(Record):
@@ -81,6 +82,14 @@ class OptimizationSection(Section):
         return [
             Table(title, ["Parameter", "Before", "After", "Min", "Max"], varied),
             Table("Goals of the search", ["", "Before", "After", "Aim"], goals),
+        ]
+
+    def cards(self, result: Result, units: Units) -> list[Card]:
+        """The new values of the parameters."""
+        record = self.optimization
+        values = [f"{name} = {one.after:.6g}" for name, one in record.vary.items()]
+        return [
+            Card("parts", "Change", enumeration(values, most=6), f"best of {record.trials} trials")
         ]
 
     def charts(self, result: Result, units: Units) -> list[Chart]:

@@ -80,8 +80,8 @@ class PistonSection(Section):
         for name, crank in self.cranks.items():
             was, now = crank.before.balance_factor, [*crank.stages.values()][-1].balance_factor
             if now is not None:
-                context = f"was {percent(was)}" if crank.after else ""
-                cards.append(Card(f"Balance factor of {name}", percent(now), context))
+                old = percent(was) if crank.after and percent(was) != percent(now) else ""
+                cards.append(Card("shaking", f"Balance factor of {name}", percent(now), was=old))
         return cards
 
 

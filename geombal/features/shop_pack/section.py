@@ -2,6 +2,7 @@
 
 import math
 
+from geombal.model.charts import Card
 from geombal.model.loads import Comparison, Stats
 from geombal.model.results import Record, Result, Section
 from geombal.model.tables import Table
@@ -62,7 +63,7 @@ class ShopSection(Section):
     An export gains it once its drawings are made, and `verify` keeps it as it was written.
     """
 
-    rank = 85
+    rank, chapter = 85, "parts"
     shop: ShopRecord | None = None
 
     def tables(self, result: Result, units: Units) -> list[Table]:
@@ -81,6 +82,19 @@ class ShopSection(Section):
         return [
             Table("The shaking that the drawings' tolerances allow", header, rows),
             Table("Order of assembly", [], steps),
+        ]
+
+    def cards(self, result: Result, units: Units) -> list[Card]:
+        """The worst shaking that parts within their tolerances could give."""
+        if not (self.shop and self.shop.assembly):
+            return []
+        worst, before = self.shop.as_drawn, result[Comparison].before
+        force, moment = worst.shaking_force.rms, worst.shaking_moment.rms
+        value = f"{units.format(force, 'force', 3)}, {units.format(moment, 'moment', 3)}"
+        is_no_gain = force > before.shaking_force.rms and moment > before.shaking_moment.rms
+        context = "RMS, with every size at its limit"
+        return [
+            Card("shaking", "At worst, as drawn", value, context, "worse" if is_no_gain else "")
         ]
 
 

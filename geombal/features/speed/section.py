@@ -122,12 +122,15 @@ class SpeedSection(Section):
         ]
 
     def cards(self, result: Result, units: Units) -> list[Card]:
-        """The fluctuation under a motor."""
-        speed = self.speed
+        """The fluctuation under a motor, or a moment that is only small at a held speed."""
+        speed, free = self.speed, self.speed.free_running
+        if free and free.moment is not None and free.moment > 2 * free.held_moment:
+            moment, context = units.format(free.moment, "moment"), "if nothing holds the speed"
+            return [Card("shaking", "Moment in free running", moment, context, "worse")]
         if speed.drive not in ("torque", "curve"):
             return []
         span = f"{units.number(speed.min, 'speed')} to {units.format(speed.max, 'speed')}"
-        return [Card("Speed fluctuation", _percent(speed.fluctuation), span)]
+        return [Card("speed", "Speed fluctuation", _percent(speed.fluctuation), span)]
 
     def charts(self, result: Result, units: Units) -> list[Chart]:
         """The speed and the turning moment over the cycle, and the travel of a law."""

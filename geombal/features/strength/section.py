@@ -3,6 +3,7 @@
 import math
 
 from geombal.model.charts import Card
+from geombal.model.parts import Parts
 from geombal.model.results import Record, Result, Section, Unbounded
 from geombal.model.tables import Table
 from geombal.model.units import Units, format_number
@@ -58,7 +59,7 @@ class StrengthRecord(Record):
 class StrengthSection(Section):
     """The margins, and the drive speed at which the first runs out, or null."""
 
-    rank = 70
+    rank, chapter = 70, "checks"
     strength: StrengthRecord
 
     def tables(self, result: Result, units: Units) -> list[Table]:
@@ -77,9 +78,12 @@ class StrengthSection(Section):
     def cards(self, result: Result, units: Units) -> list[Card]:
         """The top speed."""
         speed, first = self.strength.max_speed, self.strength.first
-        if first is None:
+        if first is not None:
+            limit = f"{first.part}: {first.what}"
+            return [Card("speed", "Top speed of the parts checked", top_speed(speed, units), limit)]
+        if self.strength.margins or not any(part.is_to_make for part in result[Parts].parts):
             return []
-        return [Card("Top speed", top_speed(speed, units), f"{first.part}: {first.what}")]
+        return [Card("speed", "Top speed", "not known", "no part's strength was checked", "worse")]
 
 
 def top_speed(speed: float, units: Units) -> str:

@@ -14,17 +14,18 @@ from geombal.model.results import Notes, Result
 from geombal.output import safe_name
 from geombal.pipeline.balancing import Balance, balance_job, with_plan
 from geombal.pipeline.exporting import export_balance
-from geombal.pipeline.outcome import Outcome
+from geombal.pipeline.outcome import MachineOutcome
 from geombal.pipeline.verification import Verification
 from geombal.studies.optimizing.record import optimization_record, search_notes
 from geombal.studies.optimizing.rewriting import design_text, on_branch
 from geombal.studies.optimizing.run import Run, Status
 from geombal_solver.errors import GeombalError, GoalError, InputError
+from geombal_solver.kinematics import Motion
 from geombal_solver.loads import Loads
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Optimization(Outcome):
+class Optimization(MachineOutcome):
     """The best `design` that was found from `start`, and its `loads` with its planned weights.
 
     No solid is built for it until `balance`, `to_dict` or `export` is used.
@@ -35,6 +36,11 @@ class Optimization(Outcome):
     loads: Loads
     record: OptimizationRecord
     notes: tuple[str, ...]
+
+    @property
+    def motion(self) -> Motion:
+        """Every body's motion over the cycle."""
+        return self.loads.motion
 
     @property
     def parameters(self) -> dict[str, float]:

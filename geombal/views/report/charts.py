@@ -36,8 +36,8 @@ def plotted(chart: Chart) -> dict[str, Any]:
     styles = {series.style for series in chart.series}
     layout: dict[str, object] = {
         "title": {"text": escape(chart.title), "font": {"size": 15}, "x": 0.02},
-        "height": 400 if "polar" in styles else 320,
-        "margin": {"t": 70} if "polar" in styles else {"l": 56, "r": 20, "t": 44, "b": 44},
+        "height": 320,
+        "margin": {"t": 64, "b": 56} if "polar" in styles else {"l": 56, "r": 20, "t": 44, "b": 44},
         "font": {"family": "system-ui, sans-serif", "size": 12},
         "colorway": _PALETTE,
         "legend": {"orientation": "h", "yref": "container", "y": 0.0, "yanchor": "bottom"},

@@ -11,20 +11,29 @@ from geombal_solver.arrays import Array
 from geombal_solver.loads import Loads
 
 _MOST_POINTS = 1440
-_CYCLE = "Loads over the cycle"
+_CYCLE = "Each load over the cycle"
+
+
+def main_charts(stages: Mapping[str, Loads], units: Units) -> list[Chart]:
+    """The size of the shaking force and of the moment over the cycle, and the force's path."""
+    shown = [quantity for quantity in _not_zero(stages) if quantity != "drive_torque"]
+    sizes = [_sizes(stages, quantity, units) for quantity in shown]
+    return [*sizes, _hodograph(stages, units)] if "shaking_force" in shown else sizes
 
 
 def load_charts(stages: Mapping[str, Loads], units: Units) -> list[Chart]:
-    """The charts, with a curve for each stage. A load that is zero has none."""
-    floor = rounding_floor(*map(LoadStats.of, stages.values()))
-    shown = [q for q in SHAKING if any(s.figure(q).peak > floor for s in stages.values())]
-    polars = {"shaking_force": _hodograph, "shaking_moment": _moment_rose}
+    """The further charts, with a curve for each stage."""
+    shown = _not_zero(stages)
     return [
         *(chart for quantity in shown for chart in _cycle(stages, quantity, units)),
         _joints(stages, units),
-        *(polars[quantity](stages, units) for quantity in shown if quantity in polars),
         *(_harmonics(stages, quantity, units) for quantity in shown),
     ]
+
+
+def _not_zero(stages: Mapping[str, Loads]) -> list[str]:
+    floor = rounding_floor(*map(LoadStats.of, stages.values()))
+    return [q for q in SHAKING if any(s.figure(q).peak > floor for s in stages.values())]
 
 
 def _shown(loads: Loads, quantity: str, units: Units) -> tuple[Array, Array]:
@@ -79,15 +88,17 @@ def _hodograph(stages: Mapping[str, Loads], units: Units) -> Chart:
         axes = loads.motion.rotation(drive.bodies[0])[0] @ drive.frames[0].rotation
         x, y, _ = (_shown(loads, "shaking_force", units)[1] @ axes).T
         traces.append(Series(stage, np.hypot(x, y), np.degrees(np.arctan2(y, x)), "polar"))
-    title = f"Shaking force across the drive's axis [{units.label('force')}]"
-    return Chart("Polar plots", title, traces)
+    title = f"Force across the drive's axis [{units.label('force')}]"
+    return Chart(_CYCLE, title, traces)
 
 
-def _moment_rose(stages: Mapping[str, Loads], units: Units) -> Chart:
-    shown = {stage: _shown(loads, "shaking_moment", units) for stage, loads in stages.items()}
-    traces = [Series(s, np.linalg.norm(v, axis=1), at, "polar") for s, (at, v) in shown.items()]
-    title = f"Size of the shaking moment by drive angle [{units.label('moment')}]"
-    return Chart("Polar plots", title, traces)
+def _sizes(stages: Mapping[str, Loads], quantity: str, units: Units) -> Chart:
+    shown = {stage: _shown(loads, quantity, units) for stage, loads in stages.items()}
+    series = [Series(stage, at, np.linalg.norm(v, axis=1)) for stage, (at, v) in shown.items()]
+    first = next(iter(stages.values()))
+    title, unit = _label(first, quantity, units)
+    x = CYCLE_ANGLE if first.motion.mechanism.law else DRIVE_ANGLE
+    return Chart(_CYCLE, f"Size of the {title.lower()}", series, x, Axis(unit, "from zero"))
 
 
 def _harmonics(stages: Mapping[str, Loads], quantity: str, units: Units) -> Chart:

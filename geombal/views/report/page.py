@@ -1,25 +1,43 @@
-"""Puts the report together."""
+"""Puts the report together: the summary first, and the detail folded away below it."""
 
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
-from importlib.resources import files
-from typing import TYPE_CHECKING
-
-from jinja2 import Environment, StrictUndefined
+from typing import TYPE_CHECKING, NamedTuple, get_args
 
 from geombal.design import Design
-from geombal.model.machine import Checks
+from geombal.model.charts import Chart
 from geombal.model.parts import PartRecord, Parts
-from geombal.model.results import Heading, Result
-from geombal.model.tables import table_html
-from geombal.version import __version__
+from geombal.model.results import Chapter, Result
+from geombal.model.summary import Summary
+from geombal.model.tables import Table
+from geombal.model.units import Units
+from geombal.views.pages import asset, render_page
 from geombal.views.report.charts import plotted
-from geombal.views.report.load_charts import load_charts
+from geombal.views.report.load_charts import load_charts, main_charts
 from geombal.views.viewer import machine_scene, viewer_assets, viewer_markup
 from geombal_cad.part import Part
 from geombal_solver.loads import Loads
 
 if TYPE_CHECKING:
     from geombal_cad.drawings.marks import Sheet
+
+_PACKAGE = "geombal.views.report"
+
+
+class _Detail(NamedTuple):
+    """A chapter's tables, and its charts by their heading."""
+
+    tables: list[Table]
+    charts: dict[str, list[object]]
+
+
+class _Drawn(NamedTuple):
+    """A part to make or machine, a few `facts` about it, its `sheets` as SVG, and its `files`."""
+
+    name: str
+    facts: str
+    sheets: list[str]
+    files: list[str]
 
 
 def render_report(
@@ -32,45 +50,46 @@ def render_report(
     """The page for a `result`. `stages` names the loads to draw; the last moves the parts."""
     from plotly.offline import get_plotlyjs
 
-    units = design.units
-    listed, checks = result.find(Parts), result.find(Checks) or Checks(checks=[])
-    entries = listed.parts if listed else []
-    motion, law = list(stages.values())[-1].motion, design.mechanism.law
-    sections: dict[str, list[object]] = {}
-    for chart in (*load_charts(stages, units), *result.charts()):
-        sections.setdefault(chart.heading, []).append(plotted(chart))
-    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    environment.filters["table"] = table_html
-    return environment.from_string(_asset("report.html")).render(
-        name=design.name,
-        version=__version__,
-        speed=units.format(motion.speed, "speed"),
-        drive="that follows its law"
-        if law
-        else "under its motor"
-        if motion.timing
-        else "held at its speed",
-        passed=checks.passed,
-        failures=[check.message for check in checks.checks if not check.passed],
-        assumptions=result[Heading].tables(result, units),
-        cards=result.cards(),
-        tables=result.tables(),
+    units, motion = design.units, list(stages.values())[-1].motion
+    records = listed.parts if (listed := result.find(Parts)) else []
+    further = {"loads": load_charts(stages, units)}
+    drive = "under its motor" if motion.timing else "held at its speed"
+    return render_page(
+        _PACKAGE,
+        "report.html",
+        summary=Summary.of(result, motion.speed),
         viewer=viewer_markup(machine_scene(design, stages, parts)),
+        charts=list(map(plotted, main_charts(stages, units))),
+        detail={one: _detail(result, one, further.get(one, [])) for one in get_args(Chapter)},
+        drawn=[_drawn(one, drawings[one.name], units) for one in records if one.name in drawings],
+        bought=_bought(records),
+        drive="that follows its law" if design.mechanism.law else drive,
         viewer_assets=viewer_assets(),
-        sections=sections,
-        drawings=[_shown(one, drawings[one.name]) for one in entries if one.name in drawings],
-        style=_asset("report.css"),
-        scripts=[get_plotlyjs(), _asset("report.js")],
+        scripts=[get_plotlyjs(), asset(_PACKAGE, "report.js")],
     )
 
 
-def _shown(part: PartRecord, sheets: "Sequence[Sheet]") -> tuple[str, list[str], list[str]]:
-    """A part's name, its sheets as SVG, and its files."""
+def _detail(result: Result, chapter: Chapter, further: Sequence[Chart]) -> _Detail:
+    sections, by_heading = list(result.within(chapter)), defaultdict[str, list[object]](list)
+    for chart in (*further, *(chart for _, charts in sections for chart in charts)):
+        by_heading[chart.heading].append(plotted(chart))
+    return _Detail([table for tables, _ in sections for table in tables], dict(by_heading))
+
+
+def _drawn(part: PartRecord, sheets: "Sequence[Sheet]", units: Units) -> _Drawn:
     from geombal_cad.drawings.formats import as_svg
 
-    return part.name, list(map(as_svg, sheets)), [*part.files, part.step, part.stl]
+    work = "Machine your part" if part.action == "machine" else f"Make of {part.material}"
+    facts = f"{work}: {units.format(part.mass, 'mass', 3)}, on {part.body}"
+    return _Drawn(part.name, facts, list(map(as_svg, sheets)), [*part.files, part.step, part.stl])
 
 
-def _asset(name: str) -> str:
-    return files("geombal.views.report").joinpath(name).read_text(encoding="utf-8")
+def _bought(parts: Sequence[PartRecord]) -> Table:
+    """Like parts share a row."""
+    bought = [part for part in parts if part.action == "buy"]
+    rows = [
+        [str(count), str(standard), ", ".join(dict.fromkeys(held))]
+        for standard, count in Counter(part.standard for part in bought).items()
+        for held in [(part.holds or part.body for part in bought if part.standard == standard)]
+    ]
+    return Table("To buy", ["Number", "Standard part", "For"], rows)

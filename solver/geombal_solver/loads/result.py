@@ -15,6 +15,9 @@ from geombal_solver.loads.figures import CycleStats, figure, figures, harmonics
 from geombal_solver.loads.model import PARTS, SHAKING, LoadModel
 from geombal_solver.mechanism import GROUND
 
+#: How the note on joints that share their loads begins. Most machines have it.
+SHARING_NOTE = "Statics does not fix"
+
 
 class Loads:
     """Every load at even steps of time, in SI and in the ground's axes.
@@ -118,7 +121,7 @@ class Loads:
         if self.shared_joints:
             flat = self.motion.planar and not self._model.statics(self.motion.assembly, True).shared
             notes.append(
-                f"Statics does not fix the {'out-of-plane ' * flat}reactions at "
+                f"{SHARING_NOTE} the {'out-of-plane ' * flat}reactions at "
                 f"{', '.join(self.shared_joints)}. A shaft's bearings carry its moments, the pins "
                 "between links carry as little thrust and moment as they can, and joints share "
                 "forces as if equally stiff. The shaking loads and the drive torque do not depend "

@@ -96,6 +96,7 @@ class BestFitSection(Section):
     is rounding.
     """
 
+    chapter = "parts"
     objective: Objective
     optimum: OptimumRecord
     trade_off: TradeCurve | None = None
@@ -180,4 +181,6 @@ class BestFitSection(Section):
     def cards(self, result: Result, units: Units) -> list[Card]:
         """The gap to the bound."""
         gap = f"{self.objective.gap:.2%}"
-        return [Card("Above the bound", gap, "which no weights in these spaces can beat")]
+        return [
+            Card("shaking", "Gap to the best possible", gap, "with any weights in these spaces")
+        ]

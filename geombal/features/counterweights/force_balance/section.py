@@ -45,6 +45,7 @@ class ForceBalanceSection(Section):
     to zero. `products` are +∫xz dm and +∫yz dm.
     """
 
+    chapter = "parts"
     force_balance: ForceBalanceRecord
 
     def tables(self, result: Result, units: Units) -> list[Table]:
@@ -58,9 +59,10 @@ class ForceBalanceSection(Section):
         if not (loads.bound and loads.bound > loads.floor):
             return []
         gap = max(0.0, 1 - loads.bound / (loads.verified or loads.after).shaking_moment.rms)
-        return [
-            Card("Above the bound", f"{gap:.2%}", "the least moment with weights of these masses")
-        ]
+        least = "of the moment, with weights of these masses"
+        return (
+            [Card("shaking", "Gap to the best possible", f"{gap:.2%}", least)] if gap > 5e-5 else []
+        )
 
 
 def _bodies(record: ForceBalanceRecord, units: Units) -> Table:

@@ -2,6 +2,8 @@
 
 from typing import Literal
 
+from geombal.model.charts import Card
+from geombal.model.parts import Parts
 from geombal.model.results import Record, Result, Section
 from geombal.model.tables import Table, sentences
 from geombal.model.units import Units
@@ -21,7 +23,7 @@ class PlanRecord(Record):
 class PlanSection(Section):
     """The plan that geombal chose, and what a better one would gain."""
 
-    rank = 15
+    rank, chapter = 15, "parts"
     plan: PlanRecord | None = None
 
     def tables(self, result: Result, units: Units) -> list[Table]:
@@ -34,3 +36,12 @@ class PlanSection(Section):
             *sentences("What would do better", self.plan.better),
             *sentences(title, self.plan.tables.splitlines()),
         ]
+
+    def cards(self, result: Result, units: Units) -> list[Card]:
+        """Why nothing is made, if so, and the next thing that would help."""
+        if self.plan is None:
+            return []
+        cards = [Card("parts", "To do better", better) for better in self.plan.better[:1]]
+        if any(part.is_to_make for part in result[Parts].parts):
+            return cards
+        return [Card("parts", "Why none", " ".join(self.plan.reasons)), *cards]
