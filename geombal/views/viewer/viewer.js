@@ -8,7 +8,7 @@ class Viewer {
     Object.assign(this, { element, canvas: find("canvas"), label: find(".viewer-label"), readout: find("output") });
     this.inputs = Object.fromEntries([...element.querySelectorAll("[name]")].map((input) => [input.name, input]));
     this.data = JSON.parse(find("script").textContent);
-    Object.assign(this, { share: 0, playing: false, inSight: true, lit: new Set(), chosen: null, view: null });
+    Object.assign(this, { share: 0, playing: false, inSight: true, showsAxes: true, lit: new Set(), chosen: null, view: null });
   }
 
   async start() {
@@ -152,7 +152,7 @@ class Viewer {
     pen.setTransform(size.width / width, 0, 0, size.height / height, 0, 0);
     pen.drawImage(renderer.domElement, 0, 0, width, height);
     const marks = new Marks(pen, view), travel = model.positions.at(-1) - model.positions[0];
-    marks.directions();
+    if (this.showsAxes) marks.directions();
     if (this.inputs.joints.checked) marks.joints(model.joints, Math.abs(travel) < 1 ? 0 : Math.sign(travel * data.seconds));
     marks.forces(model.forces, share);
     const [position] = sampled(model.positions, 1, share);
