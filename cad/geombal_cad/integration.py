@@ -13,7 +13,7 @@ import cadquery as cq
 import numpy as np
 from OCP.BRep import BRep_Tool
 from OCP.BRepAdaptor import BRepAdaptor_Curve2d, BRepAdaptor_Surface
-from OCP.GeomAbs import GeomAbs_CN, GeomAbs_Line
+from OCP.GeomAbs import GeomAbs_Circle, GeomAbs_CN, GeomAbs_Line
 from OCP.gp import gp_Pnt2d, gp_Vec2d
 from OCP.TopAbs import TopAbs_EDGE, TopAbs_FACE, TopAbs_FORWARD, TopAbs_REVERSED
 from OCP.TopExp import TopExp_Explorer
@@ -158,7 +158,7 @@ def _edge_breaks(curve: Any, grid: tuple[Pieces, Pieces]) -> Array:
     breaks = np.array([curve.FirstParameter(), curve.LastParameter()])
     if curve.GetType() != GeomAbs_Line:
         breaks = knots(curve.NbIntervals(GeomAbs_CN), curve.Intervals)
-        breaks = divided(breaks, np.ptp(breaks) / 4)
+        breaks = divided(breaks, (breaks[-1] - breaks[0]) / 4)
     if all(len(way.breaks) == 2 for way in grid):
         return breaks
     path, found = _trace(curve, breaks)[0], [breaks]
@@ -178,8 +178,13 @@ def _trace(curve: Any, parameters: Array) -> tuple[Array, Array]:
     kind = curve.GetType()
     if kind == GeomAbs_Line:
         line = curve.Line()
-        slopes = np.tile(line.Direction().Coord(), (len(parameters), 1))
+        slopes = np.full((len(parameters), 2), line.Direction().Coord())
         return line.Location().Coord() + slopes * parameters[:, None], slopes
+    if kind == GeomAbs_Circle:
+        circle = curve.Circle()
+        frame, turns = circle.Position(), np.array([np.cos(parameters), np.sin(parameters)]).T
+        x, y = circle.Radius() * np.array([frame.XDirection().Coord(), frame.YDirection().Coord()])
+        return frame.Location().Coord() + turns @ [x, y], turns @ [y, -x]
     point, slope, rows = gp_Pnt2d(), gp_Vec2d(), []
     for parameter in parameters.tolist():
         curve.D1(parameter, point, slope)

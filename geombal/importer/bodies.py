@@ -1,10 +1,11 @@
 """Sorts parts into rigid bodies. A body goes by the name of its main part."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, wraps
+from typing import Any, TypeVar
 
 from geombal.importer.instructions import Instructions
 from geombal.importer.score import Guess
@@ -15,6 +16,7 @@ from geombal_solver.inertia import Inertia
 
 #: The ground's key among the bodies. It may have no part, and no part can have this name.
 FRAME = "\0"
+_Found = TypeVar("_Found")
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +44,8 @@ class Evidence:
             touching = (c.parts for c in survey.contacts if c.kind in ("ball", "pin"))
             cages = [b for a, b in touching if a in bearing.elements and b not in (inner, outer)]
             self.rolling |= dict.fromkeys([*bearing.elements, *cages], outer)
+        #: What has been worked out from the shapes of groups of parts, for every reading.
+        self.memo: dict[Hashable, Any] = {}
         self.races = [bearing.contact for bearing in survey.bearings]
         #: The parts whose holes roll round pins, as a cycloidal disc's do.
         self.rolled = {c.parts[1] for c in survey.contacts if c.kind == "rolling"}
@@ -60,6 +64,20 @@ class Evidence:
     def volumes(self) -> dict[str, float]:
         """Each part's [m³], rounded so that noise does not choose between equal parts."""
         return {name: float(f"{own.bulk.mass:.4e}") for name, own in self.survey.features.items()}
+
+
+def once(find: "Callable[[Bodies, str], _Found]") -> "Callable[[Bodies, str], _Found]":
+    """For what depends only on a body's own parts, and so is the same in every reading."""
+
+    @wraps(find)
+    def known(bodies: "Bodies", body: str) -> _Found:
+        memo, key = bodies.evidence.memo, (find, *bodies.members[body])
+        if key not in memo:
+            memo[key] = find(bodies, body)
+        found: _Found = memo[key]
+        return found
+
+    return known
 
 
 class Bodies:
@@ -120,6 +138,7 @@ class Bodies:
         pairs = ({self.of(w.part) for w in mesh.wheels} for mesh in self.evidence.survey.meshes)
         return {body for pair in pairs if len(pair) == 2 for body in pair}
 
+    @once
     def bulk(self, body: str) -> Inertia:
         """A body's mass properties at unit density, in the assembly's frame."""
         features = self.evidence.survey.features

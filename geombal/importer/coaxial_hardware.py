@@ -6,7 +6,6 @@ Such hardware is round about one line and touches others only there, so no motio
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
-import networkx as nx
 import numpy as np
 
 from geombal.importer import cues
@@ -22,6 +21,7 @@ from geombal.importer.connections import (
     other,
     stacks,
 )
+from geombal.importer.graphs import leaders
 from geombal.importer.score import Guess
 from geombal_cad.joints import Contact
 from geombal_cad.joints.tolerances import SAME, TOUCHING, in_line, parallel
@@ -182,10 +182,8 @@ def _seat(
         return fit.gap > SAME or length > fit.length + fit.radius / 10
 
     # The links that fits of one size lead to could equally hold what lies between them.
-    alike, takers = nx.utils.UnionFind(), defaultdict[object, list[str]](list)
     sized = {fit: [(travel(fit), play(fit), b) for b in fit.parts] for fit in stack.contacts}
-    for sides in sized.values():
-        alike.union(*sides)
+    alike, takers = leaders(sized.values()), defaultdict[object, list[str]](list)
     for fit, sides in sized.items():
         takers[alike[sides[0]]] += [body for body in fit.parts if body in links]
     for fit in sorted(stack.contacts, key=looseness):

@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, TypeVar
 
-import networkx as nx
 import numpy as np
 
+from geombal.importer.graphs import leaders
 from geombal_cad.joints import Contact, Round, clusters
 from geombal_cad.joints.tolerances import MISFIT, NEAR, PARALLEL, TOUCHING, in_line, parallel
 from geombal_solver.arrays import Array
-from geombal_solver.lines import off_line
+from geombal_solver.lines import Line, off_line
 
 Coaxial = TypeVar("Coaxial", Contact, Round)
 #: The kinds of contact that have a line about which their parts could turn.
@@ -21,7 +21,7 @@ ROUND = ("pin", "misfit", "holes")
 
 def coaxial(first: Contact | Round, second: Contact | Round) -> bool:
     """Whether two round things share an axis, to within how far off centre they lie."""
-    return in_line(first, second, sum(c.offset for c in (first, second) if isinstance(c, Contact)))
+    return in_line(first, second, first.offset + second.offset)
 
 
 def by_line(things: Iterable[Coaxial]) -> list[list[Coaxial]]:
@@ -29,9 +29,7 @@ def by_line(things: Iterable[Coaxial]) -> list[list[Coaxial]]:
     listed, lines = list(things), []
     if len(listed) < 2:
         return [listed] if listed else []
-    axes, points = np.array([(one.axis, one.position) for one in listed]).swapaxes(0, 1)
-    # The moment of a line about the origin tells it from all others that are parallel to it.
-    for near in clusters(np.hstack([axes, np.cross(points, axes)]), 4 * NEAR):
+    for near in clusters([_direction_and_moment(one) for one in listed], 4 * NEAR):
         own: list[list[Coaxial]] = []
         for one in (listed[k] for k in near):
             if line := next((line for line in own if coaxial(line[0], one)), None):
@@ -40,6 +38,12 @@ def by_line(things: Iterable[Coaxial]) -> list[list[Coaxial]]:
                 own.append([one])
         lines += own
     return lines
+
+
+def _direction_and_moment(line: Line) -> tuple[float, ...]:
+    """The moment of a line about the origin tells it from all others that are parallel to it."""
+    (a, b, c), (x, y, z) = line.axis.tolist(), line.position.tolist()
+    return a, b, c, y * c - z * b, z * a - x * c, x * b - y * a
 
 
 class Stack(NamedTuple):
@@ -57,9 +61,7 @@ class Stack(NamedTuple):
 def stacks(contacts: Iterable[Contact]) -> Iterator[Stack]:
     """Round contacts, sorted into those that share an axis and lead from one to the next."""
     for line in by_line(contacts):
-        strung, found = nx.utils.UnionFind(), defaultdict(list)
-        for contact in line:
-            strung.union(*contact.parts)
+        strung, found = leaders(contact.parts for contact in line), defaultdict(list)
         for contact in line:
             found[strung[contact.parts[0]]].append(contact)
         for own in found.values():
@@ -85,7 +87,8 @@ def other(pair: tuple[str, str], body: str) -> str:
 def middle(contacts: Sequence[Contact]) -> tuple[Array, Array]:
     """The middle of several contacts, on each of the two bodies [m]."""
     weights = [contact.area + max(contact.length, 0) + 1e-12 for contact in contacts]
-    first, second = np.average([contact.points for contact in contacts], axis=0, weights=weights)
+    points = np.array([contact.points for contact in contacts])
+    first, second = (points.T * weights).T.sum(axis=0) / sum(weights)
     if contacts[0].kind == "face":
         first = second = (first + second) / 2
     return first, second

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from geombal.importer.bodies import FRAME, Bodies
+from geombal.importer.bodies import FRAME, Bodies, once
 from geombal.importer.connections import by_line, coaxial, is_close
 from geombal_cad.joints import Contact, Flat, Round
 from geombal_cad.joints.contacts import by_direction
@@ -13,6 +13,7 @@ from geombal_cad.joints.tolerances import FULL_ROUND, IN_LINE, NEAR, parallel, p
 from geombal_solver.arrays import Array
 from geombal_solver.inertia import Inertia
 from geombal_solver.lines import Line, off_line, upright
+from geombal_solver.pose import skew
 
 #: A body is round about a line if its centre lies within this share of its radius of gyration.
 _CENTRED = 0.05
@@ -48,12 +49,13 @@ def is_copy(bodies: Bodies, body: str, other: str) -> bool:
 
 def piston_axis(bodies: Bodies, body: str, pin: Contact | Round) -> Round | None:
     """The body's round wall, if its axis crosses that of the `pin`, as a piston's does."""
+    across = skew(pin.axis)
     walls = [
         one
         for one in bodies.rounds(body)
         if not one.is_bore
         and perpendicular(one.axis, pin.axis)
-        and abs((pin.position - one.position) @ np.cross(one.axis, pin.axis)) < one.radius / 2
+        and abs((pin.position - one.position) @ across @ one.axis) < one.radius / 2
     ]
     best = max(by_line(walls), key=lambda line: sum(one.area for one in line), default=None)
     if best is None:
@@ -72,6 +74,7 @@ def piston_wall(bodies: Bodies, body: str, bore: Round) -> Round | None:
     return wall if gyration(bodies.bulk(body), bore.axis) < 2 * wall.radius else None
 
 
+@once
 def is_piston(bodies: Bodies, body: str) -> bool:
     """Whether it is round and short, with a bore or a pin across it."""
     bores = by_line(bodies.rounds(body))
@@ -122,14 +125,19 @@ def has_foot(bodies: Bodies, body: str, pins: Sequence[Contact]) -> bool:
         bolts = [one for one in rounds if one.is_bore and parallel(one.axis, flat.axis)]
         is_low = (bulk.center - pin.position) @ flat.axis > _CENTRED * away
         is_flange = np.ptp(flat.corners @ pin.axis) > _CLEARLY * max(np.ptp(ends), pin.radius)
-        is_level = any(
-            other.axis @ flat.axis > 0.999
-            and abs((other.position - flat.position) @ flat.axis) < IN_LINE
-            for other in bodies.flats(FRAME)
-        )
+        normals, middles = _planes(bodies, FRAME)
+        steps = abs((middles - flat.position) @ flat.axis)
+        is_level = ((normals @ flat.axis > 0.999) & (steps < IN_LINE)).any()
         if len(by_line(bolts)) > 1 or (is_low and (is_level or is_flange)):
             return True
     return False
+
+
+@once
+def _planes(bodies: Bodies, body: str) -> Array:
+    """The normals and the middles of a body's plane faces, shape (2, faces, 3)."""
+    rows = [(flat.axis, flat.position) for flat in bodies.flats(body)]
+    return np.reshape(rows, (-1, 2, 3)).swapaxes(0, 1)
 
 
 def free_ends(bodies: Bodies, body: str, axis: Array, used: Sequence[Contact]) -> list[Round]:

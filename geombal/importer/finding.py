@@ -5,7 +5,6 @@ from dataclasses import replace
 from itertools import count, product
 from string import ascii_uppercase
 
-import networkx as nx
 import numpy as np
 
 from geombal.importer.assumptions import Guesses, Scales
@@ -13,6 +12,7 @@ from geombal.importer.bodies import FRAME, Evidence
 from geombal.importer.candidates import Candidate
 from geombal.importer.drives import journals
 from geombal.importer.gears import gear_ratios
+from geombal.importer.graphs import depth_first
 from geombal.importer.instructions import Instructions
 from geombal.importer.linkage import Finding, Linkage, PlacedBody, PlacedJoint
 from geombal.importer.names import body_names
@@ -41,9 +41,8 @@ def find_linkage(
     survey = survey or Survey.of({part.name: part.placed for part in parts})
     readings = find_readings(Evidence(parts, survey, said), progress)
     best, bodies = readings.best, readings.best.bodies
-    graph = nx.Graph([(FRAME, bodies.drive)])
-    graph.add_edges_from(one.joint.bodies for one in best.joints if FRAME not in one.key[1])
-    order = dict.fromkeys([*nx.dfs_preorder_nodes(graph, FRAME), *bodies.members])
+    links = [one.joint.bodies for one in best.joints if FRAME not in one.key[1]]
+    order = dict.fromkeys([*depth_first([(FRAME, bodies.drive), *links], FRAME), *bodies.members])
     members = [[bodies.evidence.parts[part] for part in bodies.members[body]] for body in order]
     names = dict(zip(order, body_names(members), strict=True))
     placed = {

@@ -57,6 +57,11 @@ class PlacedJoint:
         return self.axes[0]
 
     @cached_property
+    def frame(self) -> Pose:
+        """Its frame on the first body."""
+        return Pose.from_axis(self.position, self.axis)
+
+    @cached_property
     def key(self) -> tuple[object, ...]:
         """What is equal for two joints that allow the same motion."""
         return self.type, self.bodies, np.round([self.position, *self.axes], 9).tobytes()

@@ -2,13 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-import networkx as nx
 import numpy as np
 
 from geombal.importer.bodies import FRAME, Bodies
 from geombal.importer.gears import gear_ratios
+from geombal.importer.graphs import leaders
 from geombal.importer.linkage import PlacedJoint
 from geombal_solver.errors import InputError
 from geombal_solver.kinematics import Motion, assemble, solve_motion
@@ -18,7 +18,6 @@ from geombal_solver.kinematics.idle import find_idle_spins, idle_pairs
 from geombal_solver.kinematics.newton import CLOSED, settle
 from geombal_solver.kinematics.vectors import POSITION, STATE, VELOCITY
 from geombal_solver.mechanism import GROUND, Gearing, Hint, Joint, Mechanism
-from geombal_solver.pose import Pose
 
 #: A real turn [rad], since at a dead centre a jammed linkage still moves to first order.
 _TURN = 0.2347
@@ -56,14 +55,16 @@ class MobilityTest:
             return None
         drive, *others = joints
         # The ground and the drive move as they are told, so what hangs between them is tried apart.
-        joined, hubs, branches = nx.utils.UnionFind(), {*drive.bodies}, defaultdict(list)
-        for joint in others:
-            joined.union(*{*joint.bodies} - hubs)
-        for joint in others:
-            branches[joined[min({*joint.bodies} - hubs, default=FRAME)]].append(joint)
+        hubs, branches = {*drive.bodies}, defaultdict(list)
+        ends = [{*joint.bodies} - hubs or {FRAME} for joint in others]
+        joined = leaders(ends)
+        for joint, own in zip(others, ends, strict=True):
+            branches[joined[min(own)]].append(joint)
         found = []
         for branch in branches.values():
-            key = _key([drive, *branch], ratios)
+            # What the drive does not reach moves alike in every reading, whichever is the drive.
+            is_driven = any(j in ratios or bodies.drive in j.bodies for j in branch)
+            key = drive.key if is_driven else None, _key(branch, ratios)
             if key not in self._branches:
                 self._branches[key] = _turned([drive, *branch], ratios)
             if (mobility := self._branches[key]) is None:
@@ -79,9 +80,9 @@ class MobilityTest:
     def full_turn(self, bodies: Bodies, joints: Sequence[PlacedJoint]) -> Motion | None:
         """The motion over a cycle, if the drive can make one. Its bodies are named by `alias`."""
         ratios = gear_ratios(bodies, joints) or {}
-        if (key := _key(joints, ratios)) not in self._motions:
+        if (key := (joints[0].key, _key(joints, ratios))) not in self._motions:
             try:
-                assembly = assemble(_mechanism(joints, ratios))
+                assembly = assemble(_as_drawn(_mechanism(joints, ratios)))
                 cycle = assembly.trace()
                 self._motions[key] = (
                     solve_motion(assembly, _SAMPLES * cycle.turns) if cycle else None
@@ -108,12 +109,16 @@ def _mechanism(joints: Sequence[PlacedJoint], ratios: Mapping[PlacedJoint, float
             gearings[str(len(built))] = Gearing(ratios[whole])
         for one in whole.without_slot(f"{FRAME}{number}"):
             assert one.type != "slot"
-            frame, (first, second) = Pose.from_axis(one.position, one.axis), map(alias, one.bodies)
-            built[str(len(built))] = Joint(one.type, (first, second), (frame, frame))
-    ends = [(body, j.frames[0].position) for j in built.values() for body in j.bodies]
-    hints = tuple(Hint(body, at, at) for body, at in ends if body != GROUND)
-    moving = tuple(dict.fromkeys(hint.body for hint in hints))
-    return Mechanism(moving, built, "0", 1.0, gearings, hints)
+            ends = alias(one.bodies[0]), alias(one.bodies[1])
+            built[str(len(built))] = Joint(one.type, ends, (one.frame, one.frame))
+    moving = dict.fromkeys(body for j in built.values() for body in j.bodies if body != GROUND)
+    return Mechanism(tuple(moving), built, "0", 1.0, gearings)
+
+
+def _as_drawn(mechanism: Mechanism) -> Mechanism:
+    """With hints that put it together as it stands in the assembly."""
+    ends = [(body, j.frames[0].position) for j in mechanism.joints.values() for body in j.bodies]
+    return replace(mechanism, hints=tuple(Hint(b, at, at) for b, at in ends if b != GROUND))
 
 
 def _turned(joints: Sequence[PlacedJoint], ratios: Mapping[PlacedJoint, float]) -> Mobility | None:
@@ -142,10 +147,12 @@ def _turned(joints: Sequence[PlacedJoint], ratios: Mapping[PlacedJoint, float]) 
     twists = free.swapaxes(0, 1).reshape(len(state), -1)
     tracks = np.hstack([state[:, :POSITION], shifts, twists])
     place = {body: layout.index[alias(body)] for joint in joints for body in joint.bodies}
-    loose = [body for body, k in place.items() if abs(twists[k]).max(initial=0) > _STILL]
+    is_loose = abs(twists).max(axis=1, initial=0) > _STILL
+    loose = [body for body, k in place.items() if is_loose[k]]
+    ends = tracks[np.array([[place[body] for body in joint.bodies] for joint in joints[1:]])]
     working = [
         frozenset(joint.bodies)
-        for joint in joints
-        if np.ptp(tracks[[place[body] for body in joint.bodies]], axis=0).max() > _STILL
+        for joint, apart in zip(joints[1:], abs(ends[:, 0] - ends[:, 1]).max(axis=1), strict=True)
+        if apart > _STILL
     ]
     return Mobility(len(free), frozenset(loose), frozenset(working))

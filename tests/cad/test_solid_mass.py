@@ -3,7 +3,8 @@
 import cadquery as cq
 import numpy as np
 import pytest
-from OCP.BRep import BRep_Builder
+from OCP.BRep import BRep_Builder, BRep_Tool
+from OCP.BRepAdaptor import BRepAdaptor_Surface
 from OCP.IGESControl import IGESControl_Writer
 from OCP.Poly import Poly_Triangulation
 from OCP.TopoDS import TopoDS_Face, TopoDS_Shell, TopoDS_Solid
@@ -15,6 +16,7 @@ from geombal_cad.integration import solid_inertia
 from geombal_cad.mass import cross_check
 from geombal_cad.mass.cross_check import measure
 from geombal_cad.meshing import mesh_inertia, tessellate
+from geombal_cad.surfaces import evaluate
 
 
 def cube(side, at=(0, 0, 0)):
@@ -88,6 +90,20 @@ def test_iges_and_brep_files_give_the_same(name, form, tmp_path):
     else:
         write_iges(shape, path, "solid" in form, "IN" if "inch" in form else "MM")
     assert volume(path) == approx(exact, rel=1e-5)
+
+
+@pytest.mark.parametrize("is_rational", [False, True])
+def test_a_spline_has_the_same_points_and_normals_from_its_poles_as_from_the_kernel(is_rational):
+    random = np.random.default_rng(0)
+    grid = [[cq.Vector(x, y, random.random()) for x in range(7)] for y in range(5)]
+    face = cq.Face.makeSplineApprox(grid, minDeg=2, maxDeg=4)
+    if is_rational:
+        BRep_Tool.Surface_s(face.wrapped).SetWeight(2, 3, 2.5)
+    surface = BRepAdaptor_Surface(face.moved(x=3, rz=40).wrapped)
+    u, v = random.uniform(-0.01, 1.01, (2, 2500))
+    one_by_one = [evaluate(surface, u[k : k + 1], v[k : k + 1]) for k in range(0, len(u), 25)]
+    at_once = np.array(evaluate(surface, u, v))
+    assert at_once[:, ::25] == approx(np.concatenate(one_by_one, axis=1), abs=1e-9)
 
 
 def test_a_brep_takes_a_unit_and_warns_without_one(tmp_path):

@@ -16,7 +16,12 @@ import random_machines
 import shared_assemblies as drawn
 from assemblies import Model, bar, box, drilled, four_bar, place, rod, stick
 from geombal.cli import main
+from geombal.importer.bodies import FRAME, Bodies, Evidence
+from geombal.importer.candidates import Candidate
+from geombal.importer.instructions import Instructions
+from geombal.importer.mobility import MobilityTest
 from geombal.plugin import to_design
+from geombal_cad.joints import Survey
 from random_machines import toothed
 from shared_assemblies import CASES, SPEED, disc, pin_at, rms_force, save, throw
 
@@ -284,3 +289,14 @@ def test_an_engine_from_solidworks_has_nine_bodies_and_its_known_force():
     found = imported(REAL)
     assert len(found.linkage.bodies) - 1 == 9
     assert force(found) == approx(1421.27, rel=1e-4)
+
+
+def test_a_rocker_does_not_turn_fully_though_the_same_joints_did_from_the_crank():
+    names, points = [FRAME, "crank", "rod", "rocker"], [(0, 0), (0, 20), (80, 70), (100, 0)]
+    pins = [
+        Candidate.implied(None, "revolute", (a, b), np.array([*at, 0]) / 1e3, np.eye(3)[2]).joint
+        for a, b, at in zip(names, [*names[1:], FRAME], points, strict=True)
+    ]
+    bodies, test = Bodies(Evidence([], Survey({}, {}), Instructions())), MobilityTest()
+    assert test.full_turn(bodies, pins) is not None
+    assert test.full_turn(bodies, pins[::-1]) is None

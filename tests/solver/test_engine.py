@@ -361,6 +361,13 @@ def test_a_loop_that_never_closes_says_by_how_much():
         assemble(four_bar(0.001, 0.1, 0.1, 0.55))
 
 
+@pytest.mark.parametrize("count", [3, 40])
+def test_each_pendulum_on_a_linkage_is_one_freedom(count):
+    hanging = {f"P{k}": pin("rocker", [k / 400], f"link{k}", [0]) for k in range(count)}
+    with pytest.raises(InputError, match=rf"^{count} degrees of freedom .* held, link0, link1"):
+        assemble(build(four_bar_joints() | hanging, four_bar().hints))
+
+
 def test_freedom_left_over_is_counted_and_placed():
     joints = four_bar_joints() | {
         "E": pin("rocker", [0.05], "pendulum", [0]),

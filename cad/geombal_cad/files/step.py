@@ -49,7 +49,7 @@ def read_step(path: Path) -> tuple[list[Component], list[str]]:
         reader.Transfer(document)
     roots = TDF_LabelSequence()
     tool.GetFreeShapes(roots)
-    parts = (part for root in roots for part in tree.parts(root, _name(root), path.stem))
+    parts = (part for root in _listed(roots) for part in tree.parts(root, _name(root), path.stem))
     components = list(islice(parts, MAX_COMPONENTS + 1))
     check_components(len(components))
     stated = sum(1 for _ in entities(model, StepShape_ManifoldSolidBrep))
@@ -71,8 +71,7 @@ class _Tree:
             return
         tag = TAG.match(_tagged_name(label))
         stated = self.materials[int(tag[1])] if tag else self.stated
-        children = TDF_LabelSequence()
-        tool.GetComponents_s(label, children)
+        children = _children(label)
         products = [TDF_Label() for _ in children]
         for child, referred in zip(children, products, strict=True):
             tool.GetReferredShape_s(child, referred)
@@ -94,11 +93,21 @@ class _Tree:
             yield from branch.parts(referred, given and shown, shown)
 
 
+def _children(label: Any) -> list[Any]:
+    children = TDF_LabelSequence()
+    XCAFDoc_ShapeTool.GetComponents_s(label, children)
+    return _listed(children)
+
+
+def _listed(labels: Any) -> list[Any]:
+    """A loop over the kernel's own sequence ends with a C++ exception, which is slow."""
+    return [labels.Value(index + 1) for index in range(labels.Length())]
+
+
 def _has_names(instance: Any) -> bool:
-    product, children = TDF_Label(), TDF_LabelSequence()
+    product = TDF_Label()
     XCAFDoc_ShapeTool.GetReferredShape_s(instance, product)
-    XCAFDoc_ShapeTool.GetComponents_s(product, children)
-    return bool(_instance_name(instance, product)) or any(map(_has_names, children))
+    return bool(_instance_name(instance, product)) or any(map(_has_names, _children(product)))
 
 
 def _instance_name(instance: Any, product: Any) -> str:

@@ -1,8 +1,9 @@
 """Pairs of features, on two parts, that fit each other. Lengths are in metres."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from itertools import chain, combinations
 from typing import Literal
 
@@ -71,10 +72,10 @@ class Contact:
         """Its middle on the first part."""
         return self.points[0]
 
-    @property
+    @cached_property
     def offset(self) -> float:
         """How far apart its middles on the two parts lie."""
-        return float(np.linalg.norm(self.points[0] - self.points[1]))
+        return math.dist(*(point.tolist() for point in self.points))
 
 
 def round_contacts(rounds: Sequence[Round]) -> Iterator[Contact]:

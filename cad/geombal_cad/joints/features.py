@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import cadquery as cq
 import numpy as np
@@ -46,6 +46,8 @@ class Round:
     length: float
     is_bore: bool
     wrap: float
+    #: Unlike the two sides of a contact, it cannot lie off its own centre.
+    offset: ClassVar[float] = 0.0
 
     @property
     def area(self) -> float:

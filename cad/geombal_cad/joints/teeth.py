@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations
 
 import numpy as np
@@ -50,7 +51,7 @@ class Mesh:
     wheels: tuple[Wheel, Wheel]
     position: Array
 
-    @property
+    @cached_property
     def levers(self) -> tuple[int, int]:
         """Each wheel's teeth, signed so that lever × turning speed is the same for both."""
         first, second = (np.cross(w.axis, self.position - w.position) for w in self.wheels)

@@ -1,10 +1,9 @@
 """Turns solids into closed meshes."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import cadquery as cq
 import numpy as np
-import trimesh
 from OCP.BRep import BRep_Tool
 from OCP.BRepBuilderAPI import BRepBuilderAPI_Copy
 from OCP.BRepMesh import BRepMesh_IncrementalMesh
@@ -15,15 +14,20 @@ from geombal_cad.meshing import topology
 from geombal_solver.arrays import Array, Indices
 from geombal_solver.errors import InputError
 
+if TYPE_CHECKING:
+    import trimesh
+
 #: Points closer than this [mm] on open edges are one point, computed from two faces.
 _SAME = 1e-6
 
 
-def tessellate(shape: cq.Shape, tolerance_mm: float, angle: float = 0.3) -> trimesh.Trimesh:
+def tessellate(shape: cq.Shape, tolerance_mm: float, angle: float = 0.3) -> "trimesh.Trimesh":
     """A closed mesh [mm] of each solid in `shape`, facing outwards, with shared vertices.
 
     No facet is further than `tolerance_mm` from its surface, or turns by more than `angle` [rad].
     """
+    import trimesh
+
     points, triangles, count = [], [], 0
     for solid in shape.Solids():
         vertices, faces = _closed_mesh(solid, tolerance_mm, angle)

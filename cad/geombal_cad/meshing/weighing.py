@@ -1,18 +1,24 @@
 """Mass properties of a closed mesh, through trimesh."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
-import trimesh
 
 from geombal_cad.meshing.topology import open_edges
 from geombal_cad.units import MM
 from geombal_solver.inertia import Inertia
 
+if TYPE_CHECKING:
+    import trimesh
+
 # trimesh takes 600 bytes a triangle, so a large mesh goes in batches.
 _BATCH = 100_000
 
 
-def mesh_inertia(mesh: trimesh.Trimesh) -> Inertia:
+def mesh_inertia(mesh: "trimesh.Trimesh") -> Inertia:
     """Mass properties (SI) at 1 kg/m³ of a closed mesh [mm] that faces outwards."""
+    import trimesh
+
     vertices, faces = np.asarray(mesh.vertices), np.asarray(mesh.faces)
     low, high = vertices.min(axis=0), vertices.max(axis=0)
     # Each batch is closed by a cone to one apex, and the cones cancel. The apex lies in no usual
