@@ -57,7 +57,7 @@ def command(
     ignore: Annotated[_Repeated, _overruling("PART", "Leave this part out.")] = None,
     as_json: common.JsonOption = False,
 ) -> None:
-    """Write a design file from a STEP assembly, or list its parts."""
+    """Write a design file from a STEP assembly, with a page that shows it; or list its parts."""
     if not (ground or drive or auto or axis or join or moves or slide or ratio or ignore):
         _list(assembly, unit, as_json)
         return
@@ -88,6 +88,8 @@ def command(
             progress=progress,
         )
     common.show(imported, as_json)
+    if imported.page and not as_json:
+        common.say(f"To see what was found, open {imported.page} in a browser.")
     try:
         imported.require_finished()
     except InputError as error:  # The input was sound, and the file is written.

@@ -3,7 +3,8 @@
 import os
 import tomllib
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -12,7 +13,9 @@ from geombal.design import Design
 from geombal.importer.instructions import Options, Words, words
 from geombal.importer.linkage import Finding
 from geombal.importer.names import select
+from geombal.importer.page import Command, with_page
 from geombal.importer.result import Imported
+from geombal.importer.scene import import_scene
 from geombal.importer.stated import stated_linkage
 from geombal.importer.text import assumption_lines, comment, linkage_lines
 from geombal.model import quantities
@@ -24,7 +27,7 @@ from geombal.schema.writing import value
 from geombal_cad.materials import find_material
 from geombal_cad.system_libraries import naming_missing_libraries
 from geombal_solver.errors import InputError, enumeration
-from geombal_solver.kinematics import assemble, solve_motion
+from geombal_solver.kinematics import Motion, assemble, solve_motion
 from geombal_solver.mechanism import GROUND
 
 if TYPE_CHECKING:
@@ -59,6 +62,7 @@ def import_assembly(
     parts are of `material`, but keep the file's densities if those differ from part to part.
     `axis`, `join`, `moves`, `slide`, `ratio` and `ignore` overrule guesses, and take the same text
     as the options of `geombal import`. A mesh, in `unit`, is taken as a lone rotor.
+    Beside `out` it writes a page that shows what was found.
     """
     from geombal.importer.finding import find_linkage
     from geombal.importer.parts import put_together, read_parts, taken_apart, with_densities
@@ -72,18 +76,25 @@ def import_assembly(
     wholes, survey, notes = read_parts(source, unit)
     with naming(source):
         wholes, densities = with_densities(wholes, material)
-        if options.overrules or not (finding := _stated(source, wholes, options)):
+        if options.overrules or not (found := _stated(source, wholes, options)):
             parts, said = options.applied(wholes if survey else taken_apart(wholes, options.texts))
             density = find_material(material).density if material else 1.0
-            finding = find_linkage(parts, said, density, progress, survey)
-            finding = replace(finding, linkage=put_together(finding.linkage, wholes))
+            found = find_linkage(parts, said, density, progress, survey)
     progress("Writing the design")
-    text, finding = _design_text(finding, source, target, material, speed, unit)
-    if target is not None:
-        write_new(target, text)
+    finding = replace(found, linkage=put_together(found.linkage, wholes))
+    text, finding, motion = _design_text(finding, source, target, material, speed, unit)
     notes += [*finding.notes, *densities]
     guessed = finding.guesses, finding.assumptions, finding.question
-    return Imported(text, target, finding.linkage, tuple(notes), *guessed)
+    # The guesses name single solids, so the parts are drawn as they were taken apart.
+    draw = partial(import_scene, found, material, text, motion)
+    imported = Imported(text, target, finding.linkage, tuple(notes), *guessed, draw)
+    if target is None:
+        return imported
+    write_new(target, text)
+    progress("Drawing the page")
+    typed = asdict(options) | {"material": material, "speed": speed, "unit": unit}
+    command = Command(Path(path), auto, {flag: words(given) for flag, given in typed.items()})
+    return with_page(imported, target, command, found.loose)
 
 
 def _stated(source: Path, parts: Sequence["Component"], options: Options) -> Finding | None:
@@ -131,8 +142,8 @@ def _design_text(
     material: str | None,
     speed: str,
     unit: str | None,
-) -> tuple[str, Finding]:
-    """The design, and the finding with a question if that design does not run."""
+) -> tuple[str, Finding, Motion | None]:
+    """The design, the finding and the motion. If the design does not run, that is a question."""
     folder = (target.parent if target else Path()).resolve()
     file = {"file": _relative(source.resolve(), folder), **({"unit": unit} if unit else {})}
     linkage, assumed = finding.linkage.without_slots(), {one.text for one in finding.assumptions}
@@ -154,16 +165,16 @@ def _design_text(
 
     text = whole(finding)
     if finding.question:
-        return text, finding
+        return text, finding, None
     try:
         design = Design.from_dict(tomllib.loads(text), folder)
-        solve_motion(assemble(design.mechanism))
+        motion = solve_motion(assemble(design.mechanism))
     except InputError as error:
         question = _stuck(finding, error)
         finding = replace(finding, table="joints", question=question)
-        return whole(finding), finding
+        return whole(finding), finding, None
     plan = 'plan = "auto"  # geombal balance chooses the weights, and shows them to copy and edit'
-    return f"{text}\n[balance]\n{plan}\n", finding
+    return f"{text}\n[balance]\n{plan}\n", finding, motion
 
 
 def _stuck(finding: Finding, error: InputError) -> Assumption:

@@ -61,7 +61,10 @@ def find_linkage(
         (*_misfits(joints), *_meshes(best), *guesses.notes(), *left_out),
         tuple(one.assumption.text for one in guessed),
         tuple(one.assumption for one in guessed if one.matters),
-        *(open_ or ()),
+        open_.table if open_ else "",
+        open_.question if open_ else None,
+        tuple(names[body] for body in names if best.mobility and body in best.mobility.loose),
+        {name: own.bulk.mass for name, own in survey.features.items()},
     )
 
 

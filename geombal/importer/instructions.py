@@ -104,11 +104,16 @@ def words(given: Words) -> Sequence[str]:
 
 def option(flag: str, text: str) -> str:
     """An option as it is typed in a shell."""
+    return f"--{flag} {quoted(text)}"
+
+
+def quoted(text: str) -> str:
+    """One word of a command line. Double quotes serve in every shell, so they come first."""
     if re.fullmatch(r"[\w.:/+=@][\w.:/+=@-]*", text, re.ASCII):
-        return f"--{flag} {text}"
+        return text
     if not re.search(r'["$`\\!]', text):
-        return f'--{flag} "{text}"'
-    return f"--{flag} '" + text.replace("'", "'\\''") + "'"
+        return f'"{text}"'
+    return "'" + text.replace("'", "'\\''") + "'"
 
 
 def written(vector: Array, digits: int = 6) -> str:

@@ -155,7 +155,8 @@ class Finding:
     """A `linkage`, with sentences on what else was found and on what was guessed.
 
     The `assumptions` are the guesses that matter. A `question` is what must still be answered,
-    about one `table` of the design.
+    about one `table` of the design. The `loose` bodies can move while the drive is held.
+    `volumes` [m³] has those of the parts that were measured.
     """
 
     linkage: Linkage
@@ -164,6 +165,8 @@ class Finding:
     assumptions: tuple[Assumption, ...] = ()
     table: str = ""
     question: Assumption | None = None
+    loose: tuple[str, ...] = ()
+    volumes: Mapping[str, float] = field(default_factory=dict)
 
 
 def millimetres(point: Array) -> list[float]:

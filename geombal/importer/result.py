@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -10,11 +11,12 @@ from typing import TYPE_CHECKING, Any
 from geombal.design import Design
 from geombal.importer.linkage import Linkage
 from geombal.importer.text import TO_FINISH
-from geombal.model.tables import Shown, Table
+from geombal.model.tables import Shown, Table, sentences, table_html
 from geombal.schema.tables.assumptions import Assumption
 from geombal_solver.errors import InputError
 
 if TYPE_CHECKING:
+    from geombal.views.viewer import Scene
     from geombal_cad.files import Component
 
 _TO_FINISH = re.compile(rf"^{TO_FINISH}(.*(?:\n# .*)*)", re.MULTILINE)
@@ -27,6 +29,7 @@ class Imported(Shown):
     `notes` say what was found besides the joints, and `guesses` what the geometry left open.
     The `assumptions` are the guesses that could change a load by more than 1%. While there is a
     `question`, the design is not finished, and the rest is the best reading so far.
+    `page` is the HTML file that shows it all, and `draw` makes its scene.
     """
 
     text: str
@@ -34,8 +37,10 @@ class Imported(Shown):
     linkage: Linkage
     notes: tuple[str, ...]
     guesses: tuple[str, ...]
-    assumptions: tuple[Assumption, ...] = ()
-    question: Assumption | None = None
+    assumptions: tuple[Assumption, ...]
+    question: Assumption | None
+    draw: "Callable[[], Scene]"
+    page: Path | None = None
 
     @property
     def parts(self) -> "dict[str, Component]":
@@ -69,6 +74,7 @@ class Imported(Shown):
             "format": 1,
             "assumptions": [one.text for one in self.assumptions],
             "file": None if self.path is None else str(self.path),
+            "page": None if self.page is None else str(self.page),
             "bodies": {
                 name: {"parts": [part.name for part in body.parts]}
                 for name, body in self.linkage.bodies.items()
@@ -123,6 +129,12 @@ class Imported(Shown):
             Table("Guessed", (), [(guess,) for guess in self.guesses if guess not in assumed]),
         ]
         return [table for table in tables if table.rows]
+
+    def _repr_html_(self) -> str:
+        from geombal.views.viewer.notebook import viewer_frame
+
+        asked = sentences("Not finished", [self.question.text] if self.question else [])
+        return "".join([*map(table_html, asked), viewer_frame(self.draw()), super()._repr_html_()])
 
     def __repr__(self) -> str:
         return (

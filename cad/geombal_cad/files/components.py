@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 import cadquery as cq
 
@@ -11,6 +12,9 @@ from geombal_cad.limits import check_components
 from geombal_cad.materials import believed_density
 from geombal_cad.shapes import as_shape, moved, pose_of
 from geombal_solver.pose import Pose
+
+if TYPE_CHECKING:
+    import trimesh
 
 _DENSITY_UNITS = {
     "kg/m3": 1.0, "g/cm3": 1e3, "g/cc": 1e3, "kg/dm3": 1e3, "g/mm3": 1e6, "kg/mm3": 1e9,
@@ -26,7 +30,7 @@ class Component:
     first, without the root. `product` is the name that all instances of the part share.
     `density` [kg/m³] and `material` are what the file states, if anything. A part that the file
     gives no name, such as one solid of a compound, is `nameless` and takes its parent's.
-    `doubt` is a note for whoever uses the density.
+    `doubt` is a note for whoever uses the density. A part from a mesh file keeps its `mesh` [mm].
     """
 
     name: str
@@ -38,6 +42,7 @@ class Component:
     material: str | None = None
     nameless: bool = False
     doubt: str = ""
+    mesh: "trimesh.Trimesh | None" = None
 
     @property
     def placed(self) -> cq.Shape:

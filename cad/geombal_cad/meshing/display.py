@@ -1,20 +1,29 @@
 """Coarse meshes to look at. They are cut open along the edges that a picture should show."""
 
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from functools import cache
 from typing import NamedTuple
 
 import cadquery as cq
 import numpy as np
+from OCP.BRepAdaptor import BRepAdaptor_Curve
 
 from geombal_cad.meshing import topology
+from geombal_cad.meshing.shells import as_manifold, from_manifold
 from geombal_cad.meshing.tessellation import face_meshes
+from geombal_cad.shapes import pose_of, unplaced
 from geombal_cad.solids import bounds
 from geombal_cad.units import MM
 from geombal_solver.arrays import Array, Indices
+from geombal_solver.pose import Pose
 
 #: How far a facet may lie from its surface, as a share of the shape's size, and turn [rad].
 _SAG, _TURN = 2e-3, 0.7
 #: Facets of a scanned or printed part that meet at more than this [rad] show an edge.
 _CREASE = 0.6
+#: A mesh with more facets is thinned.
+_MANY = 30_000
 
 
 class DisplayMesh(NamedTuple):
@@ -24,7 +33,43 @@ class DisplayMesh(NamedTuple):
     triangles: Indices
 
 
-def display_mesh(shape: cq.Shape) -> DisplayMesh:
+def display_meshes(shapes: Iterable[tuple[cq.Shape, float]]) -> Iterator[tuple[DisplayMesh, Pose]]:
+    """For each shape [mm] and its volume, a mesh and where that stands. Copies share one mesh."""
+    mesh_of, marks_of = cache(_mesh), cache(_marks)
+    meshed: dict[str, list[cq.Shape]] = defaultdict(list)
+    for shape, volume in shapes:
+        bare, place, alike = unplaced(shape), pose_of(shape.location()), meshed[f"{volume:.6g}"]
+        for other in alike:
+            if fit := Pose() if other == bare else _fit(marks_of(other), marks_of(bare)):
+                yield mesh_of(other), place @ fit
+                break
+        else:
+            alike.append(bare)
+            yield mesh_of(bare), place
+
+
+def _marks(shape: cq.Shape) -> Array:
+    """Its corners, and a point on each edge [m], shape (n, 3). A copy keeps their order."""
+    corners = [vertex.toTuple() for vertex in shape.Vertices()]
+    curves = [BRepAdaptor_Curve(edge.wrapped) for edge in shape.Edges()]
+    on_edges = [c.Value(0.7 * c.FirstParameter() + 0.3 * c.LastParameter()).Coord() for c in curves]
+    return np.asarray(np.array(corners + on_edges) / MM)
+
+
+def _fit(first: Array, second: Array) -> Pose | None:
+    """The one pose that takes the `first` points to the `second`, if there is one (Kabsch)."""
+    if first.shape != second.shape:
+        return None
+    start, end = first.mean(axis=0), second.mean(axis=0)
+    left, spreads, right = np.linalg.svd((second - end).T @ (first - start))
+    rotation = left @ np.diag([1, 1, np.sign(np.linalg.det(left @ right))]) @ right
+    pose = Pose(rotation, end - rotation @ start)
+    # Points in one plane would fit a mirror image too.
+    fits = spreads[2] > 1e-8 * spreads[0] and np.abs(pose.apply(first) - second).max() < 1e-7
+    return pose if fits else None
+
+
+def _mesh(shape: cq.Shape) -> DisplayMesh:
     """The mesh of a `shape` [mm]. Its edges are the true ones, or the creases if it is faceted."""
     size = float(np.linalg.norm(np.ptp(bounds(shape), axis=0)))
     points, triangles, faces = face_meshes(shape, _SAG * size, _TURN)
@@ -37,6 +82,9 @@ def display_mesh(shape: cq.Shape) -> DisplayMesh:
 
 def creased(vertices: Array, faces: Indices) -> DisplayMesh:
     """A closed mesh [mm], cut open where it folds sharply."""
+    if len(faces) > _MANY and not (solid := as_manifold(vertices, faces)).is_empty():
+        sag = _SAG / 10 * float(np.linalg.norm(np.ptp(vertices, axis=0)))
+        vertices, faces = from_manifold(solid.as_original().simplify(sag))
     a, b, c = np.moveaxis(vertices[faces], 1, 0)
     normals = np.cross(b - a, c - a)
     normals /= np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-30)

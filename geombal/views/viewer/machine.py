@@ -1,11 +1,11 @@
 """The scene of a design."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
 from geombal.design import Design
-from geombal.views.viewer.scene import Film, JointMark, Scene, Skeleton, Solid, meshed
+from geombal.views.viewer.scene import Film, JointMark, Scene, Skeleton, Solid
 from geombal_cad.part import Part
 from geombal_solver.arrays import Array
 from geombal_solver.loads import Loads
@@ -16,20 +16,6 @@ def machine_scene(design: Design, stages: Mapping[str, Loads], parts: Sequence[P
     """The `parts`, moving as in the last of the `stages`, and the shaking force of each stage."""
     motion = list(stages.values())[-1].motion
     film, mechanism = Film.of(motion), motion.mechanism
-    # A design of numbers alone must not load the CAD kernel.
-    meshes = meshed(part.shape for part in parts) if parts else ()
-    solids = [
-        Solid(
-            part.name,
-            part.body,
-            part.inertia.mass,
-            *placed,
-            added=part.role if part.is_new else "",
-            # The follower's flywheel would hide the cam.
-            is_clear=part.role == "follower",
-        )
-        for part, placed in zip(parts, meshes, strict=True)
-    ]
     drawn = {part.body for part in parts if part.role in ("link", "equivalent")}
     bare = [body for body in (GROUND, *design.mechanism.bodies) if body not in drawn]
     angles = np.linspace(0.0, motion.period, len(film.drive))
@@ -41,7 +27,7 @@ def machine_scene(design: Design, stages: Mapping[str, Loads], parts: Sequence[P
     return Scene(
         design.units,
         film,
-        solids,
+        list(_solids(parts)) if parts else [],
         [_skeleton(design, body) for body in bare],
         _joints(mechanism),
         mechanism.drive,
@@ -52,17 +38,29 @@ def machine_scene(design: Design, stages: Mapping[str, Loads], parts: Sequence[P
     )
 
 
+def _solids(parts: Sequence[Part]) -> Iterator[Solid]:
+    from geombal_cad.meshing.display import display_meshes
+
+    shapes = ((part.shape, part.inertia.mass / part.material.density) for part in parts)
+    for part, (mesh, pose) in zip(parts, display_meshes(shapes), strict=True):
+        added = part.role if part.is_new else ""
+        # The follower's flywheel would hide the cam.
+        yield Solid(part.name, part.body, part.inertia.mass, mesh, pose, added, added == "follower")
+
+
 def _skeleton(design: Design, body: str) -> Skeleton:
     """Through the body's joints. One with a single joint is drawn out to its furthest point."""
-    joints = design.mechanism.joints.values()
-    points = [joint.frame_on(body).position for joint in joints if body in joint.bodies]
+    joints = [joint for joint in design.mechanism.joints.values() if body in joint.bodies]
+    bearings = [joint for joint in joints if GROUND in joint.bodies and not joint.freedoms.slides]
     if body == GROUND:
-        return Skeleton(body, np.array(points))
+        return Skeleton(body, np.array([joint.frame_on(body).position for joint in bearings]))
+    points = [joint.frame_on(body).position for joint in dict.fromkeys([*bearings, *joints])]
     if len(points) == 1:
         ends = [points[0], *design.points(body).values()]
         points.append(max(ends, key=lambda end: float(np.linalg.norm(end - points[0]))))
     inertia = design.bare_inertias[body]
-    return Skeleton(body, np.array(points), inertia.mass, inertia.center if inertia.mass else None)
+    center = inertia.center if inertia.mass else None
+    return Skeleton(body, np.array(points), len(bearings), inertia.mass, center)
 
 
 def _joints(mechanism: Mechanism) -> list[JointMark]:

@@ -39,7 +39,10 @@ class Marks {
 
   // `sense` is 1 if the drive's angle grows as it plays, -1 if it falls, and 0 if it stands.
   joints(joints, sense) {
-    const scale = joints.length > 24 ? 0.7 : 1;
+    const { pen, view } = this, scale = joints.length > 24 ? 0.7 : 1;
+    pen.setLineDash([14, 5, 1, 5]);
+    this.line(view.shaft.map((end) => view.project(end)), DRIVE_INK, 1, { rim: 0 });
+    pen.setLineDash([]);
     for (const joint of joints) this.joint(joint, scale, sense);
   }
 

@@ -5,7 +5,7 @@ import zlib
 from collections.abc import Mapping
 from functools import cache
 from itertools import cycle
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -36,13 +36,6 @@ _FORCE_COLORS = {"before": "#c2362b"}
 _FORCE_COLOR = "#12355b"
 
 
-class _Key(NamedTuple):
-    """An entry of the legend: a body, or the role of some added parts."""
-
-    label: str
-    color: str
-
-
 def body_colors(scene: Scene) -> dict[str, str]:
     """The colour of each body that has something of its own to show."""
     shown = {s.body for s in scene.solids if not s.added} | {s.body for s in scene.skeletons}
@@ -55,10 +48,7 @@ def viewer_markup(scene: Scene) -> str:
     """The viewer with its controls: as wide as its parent, and as tall as `--viewer-height`."""
     colors, roles = body_colors(scene), {solid.added for solid in scene.solids}
     added = {role: color for role, color in _ADDED_COLORS.items() if role in roles}
-    forces = [
-        _Key("shaking force" if stage == "loads" else stage, _FORCE_COLORS.get(stage, _FORCE_COLOR))
-        for stage in scene.forces
-    ]
+    forces = {stage: _FORCE_COLORS.get(stage, _FORCE_COLOR) for stage in scene.forces}
     return render_page(
         _PACKAGE,
         "viewer.html",
@@ -68,7 +58,7 @@ def viewer_markup(scene: Scene) -> str:
         shows_joints=scene.shows_joints,
         moves=len(scene.film.drive) > 1,
         has_frame=GROUND in colors,
-        data=_data(scene, colors, [force.color for force in forces]),
+        data=_data(scene, colors, list(forces.values())),
     )
 
 
@@ -137,6 +127,7 @@ def _data(scene: Scene, colors: Mapping[str, str], force_colors: list[str]) -> d
         "skeletons": [
             part(s.body, s.body, s.mass)
             | {"points": list(map(_listed, s.points)), "center": _listed(s.center)}
+            | {"bearings": s.bearings}
             for s in scene.skeletons
         ],
         "joints": [

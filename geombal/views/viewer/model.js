@@ -35,7 +35,7 @@ function geometryOf(mesh, buffer) {
   return { faces, edges };
 }
 
-// Bars round the joints, and a ball at the centre of mass. The ground is a block at each joint.
+// Bars between the joints, and a ball at the centre of mass. The ground is a block at each joint.
 function skeletonGeometry(skeleton, radius, isGround) {
   const points = skeleton.points.map(vector);
   const at = (geometry, point) => geometry.translate(...point.toArray());
@@ -48,17 +48,20 @@ function skeletonGeometry(skeleton, radius, isGround) {
       .applyMatrix4(new THREE.Matrix4().compose(start, turn, vector([1, 1, 1])));
   }
   if (isGround) return points.map(block);
-  const ends = points.length > 2 ? [...points, points[0]] : points;
+  // A shaft runs through its bearings, and a plate round its three joints. Arms reach the rest.
+  const count = skeleton.bearings > 1 ? skeleton.bearings : points.length === 3 ? 4 : 2;
+  const ends = points.length > 1 ? [...points, points[0]].slice(0, count) : [];
   const lines = ends.slice(1).map((end, k) => new THREE.Line3(ends[k], end)).filter((line) => line.distance() > radius / 10);
-  const pieces = lines.length ? [...lines.map((line) => bar(line, radius)), ...points.map((point) => ball(point, radius))] : [block(points[0])];
-  if (skeleton.center) {
-    const center = vector(skeleton.center);
-    const feet = [points[0], ...lines.map((line) => line.closestPointToPoint(center, true, new THREE.Vector3()))];
-    const start = feet.reduce((a, b) => (a.distanceTo(center) <= b.distanceTo(center) ? a : b));
-    pieces.push(ball(center, 2.1 * radius));
-    if (start.distanceTo(center) > 2 * radius) pieces.push(bar({ start, end: center }, radius / 2));
+  function arm(end) {
+    const feet = [points[0], ...lines.map((line) => line.closestPointToPoint(end, true, new THREE.Vector3()))];
+    const line = new THREE.Line3(feet.reduce((a, b) => (a.distanceTo(end) <= b.distanceTo(end) ? a : b)), end);
+    return line.distance() > radius / 10 ? [line] : [];
   }
-  return pieces;
+  for (const point of points.slice(count)) lines.push(...arm(point));
+  const pieces = lines.length ? [...lines.map((line) => bar(line, radius)), ...points.map((point) => ball(point, radius))] : [block(points[0])];
+  if (!skeleton.center) return pieces;
+  const center = vector(skeleton.center);
+  return [...pieces, ball(center, 2.1 * radius), ...arm(center).map((line) => bar(line, radius / 2))];
 }
 
 class Model {
@@ -71,7 +74,7 @@ class Model {
     this.positions = floats(data.positions);
     this.forces = data.forces.map(({ color, vectors }) => ({ color, vectors: floats(vectors) }));
     this.joints = data.joints.map((joint) => ({ ...joint, body: this.bodies[joint.body], point: vector(joint.point), axis: vector(joint.axis) }));
-    this.drive = this.joints.find((joint) => joint.drive) ?? this.joints[0];
+    this.drive = this.joints.find((joint) => joint.drive);
     this.parts = [];
     const geometries = data.meshes.map((mesh) => geometryOf(mesh, buffer));
     for (const solid of data.solids) this.add(solid, [geometries[solid.mesh]], new THREE.Matrix4().set(...solid.pose));
@@ -88,7 +91,7 @@ class Model {
 
   add(entry, geometries, pose) {
     const body = this.bodies[entry.body], group = new THREE.Group();
-    const skin = new THREE.MeshPhongMaterial({ specular: 0x1c1c1c, shininess: 40, polygonOffset: true, polygonOffsetFactor: 1, polygonOffsetUnits: 1 });
+    const skin = new THREE.MeshPhongMaterial({ shininess: 40, polygonOffset: true, polygonOffsetFactor: 1, polygonOffsetUnits: 1 });
     const ink = new THREE.LineBasicMaterial({ transparent: true, depthWrite: false });
     const part = { ...entry, body, group, skin, ink, meshes: [], points: [], isFrame: body === this.ground && !entry.added };
     for (const { faces, edges } of geometries) {
@@ -126,16 +129,17 @@ class Model {
     for (const part of this.parts) {
       const isLit = lit.has(part), isFaded = lit.size > 0 && !isLit;
       const isClear = part.clear || (part.isFrame && !part.isSkeleton && frame !== "solid");
-      const opacity = isLit ? (isClear && lit.size > 1 ? 0.45 : 1) : isFaded ? 0.1 : isClear ? (part.clear ? 0.35 : 0.16) : 1;
+      const opacity = isLit ? (isClear && lit.size > 1 ? 0.45 : 1) : isFaded ? (part.isFrame ? 0.06 : 0.25) : isClear ? (part.clear ? 0.35 : 0.16) : 1;
       part.group.visible = isLit || !(part.isFrame && frame === "hidden");
       // Lit parts are drawn last, over whatever would hide them.
       part.group.renderOrder = isLit ? (opacity < 1 ? 1 : 2) : 0;
       part.group.children.forEach((child) => (child.renderOrder = child.isMesh ? 0 : 1));
       Object.assign(part.skin, { opacity, transparent: isLit || opacity < 1, depthWrite: opacity === 1 });
       part.skin.color.set(isLit ? "#ffd21f" : part.color);
+      part.skin.specular.set(0x1c1c1c);
       part.skin.emissive.set(part === chosen ? 0x3c3c3c : isLit ? 0x221400 : 0);
       part.ink.color.set(isLit ? "#6b4300" : part.color).multiplyScalar(isLit || opacity < 1 ? 0.6 : 0.28);
-      part.ink.opacity = isFaded ? 0.25 : opacity < 1 ? 0.5 : 0.9;
+      part.ink.opacity = isFaded && part.isFrame ? 0.2 : opacity < 1 ? 0.42 : 0.9;
     }
   }
 

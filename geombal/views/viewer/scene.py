@@ -1,7 +1,7 @@
 """What the viewer shows, as plain data in SI."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from math import ceil
 from typing import TYPE_CHECKING, Self
 
@@ -10,11 +10,10 @@ import numpy as np
 from geombal.model.units import Units
 from geombal_solver.arrays import Array
 from geombal_solver.kinematics import Motion
+from geombal_solver.mechanism import GROUND
 from geombal_solver.pose import Pose
 
 if TYPE_CHECKING:
-    import cadquery as cq
-
     from geombal_cad.meshing.display import DisplayMesh
 
 #: No body turns by more than this [rad] between two poses, unless that takes too many in all.
@@ -41,10 +40,14 @@ class Solid:
 
 @dataclass(frozen=True, eq=False)
 class Skeleton:
-    """A `body` without solids: bars through its `points` (n, 3), and its `mass` at its `center`."""
+    """A `body` without solids: bars through its `points` (n, 3), and its `mass` at its `center`.
+
+    The first points are its `bearings` in the ground.
+    """
 
     body: str
     points: Array
+    bearings: int = 0
     mass: float | None = None
     center: Array | None = None
 
@@ -65,7 +68,8 @@ class JointMark:
 class Film:
     """Each body's rotations (frames, 3, 3) and origins (frames, 3), to a cycle's very end.
 
-    `drive` (frames,) is the drive's angle, or its travel if it `slides`. It plays in `seconds`.
+    `drive` (frames,) is the drive's angle, or its travel if it `slides`. It plays in `seconds`,
+    backwards if they are negative. A body that stands may have a single frame.
     """
 
     poses: Mapping[str, tuple[Array, Array]]
@@ -85,13 +89,17 @@ class Film:
         seconds = motion.turns * max(_SECONDS_A_TURN, fastest / 2)
         # A drive that runs backwards is played so.
         seconds *= 1 if motion.mechanism.law else np.sign(motion.speed)
-        poses = {b: (frames.rotation(b), frames.position(b)) for b in frames.assembly.layout.index}
+        poses = {b: (frames.rotation(b), frames.position(b)) for b in (GROUND, *bodies)}
         return cls(poses, frames.drive_position, float(seconds), motion.mechanism.slides)
 
     @classmethod
     def still(cls, poses: Mapping[str, Pose]) -> Self:
         """One frame."""
         return cls({b: (p.rotation[None], p.position[None]) for b, p in poses.items()}, np.zeros(1))
+
+    def beside(self, poses: Mapping[str, Pose]) -> Self:
+        """The film of all these bodies. Those that it lacks stand at their `poses`."""
+        return replace(self, poses={**self.still(poses).poses, **self.poses})
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,15 +120,3 @@ class Scene:
     forces: Mapping[str, Array] = field(default_factory=dict)
     full_force: float = 1.0
     up: Array | None = None
-
-
-def meshed(shapes: Iterable["cq.Shape"]) -> Iterator[tuple["DisplayMesh", Pose]]:
-    """Each shape's mesh, and where that stands. Placed copies of a shape share one mesh."""
-    from geombal_cad.meshing.display import display_mesh
-    from geombal_cad.shapes import pose_of, unplaced
-
-    meshes: dict[cq.Shape, DisplayMesh] = {}
-    for shape in shapes:
-        if (bare := unplaced(shape)) not in meshes:
-            meshes[bare] = display_mesh(bare)
-        yield meshes[bare], pose_of(shape.location())

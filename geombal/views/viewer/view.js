@@ -15,12 +15,18 @@ class View {
     this.frame = model.parts.filter((part) => part.isFrame).flatMap((part) => part.points);
     model.pose(0);
     const axisOf = (joint) => joint.axis.clone().transformDirection(joint.body.matrix);
-    const pin = [model.drive, ...model.joints].find((joint) => joint && ["revolute", "cylindrical"].includes(joint.type));
+    const pin = [model.drive, ...model.joints].find((joint) => ["revolute", "cylindrical"].includes(joint.type));
     this.axis = pin ? axisOf(pin) : vector([0, 0, 1]);
     if (this.axis.dot(vector([1, -1.1, 1.2])) < 0) this.axis.negate();
-    const slides = model.joints.filter((joint) => ["prismatic", "cylindrical"].includes(joint.type)).map(axisOf);
+    const slides = model.joints.filter((joint) => ["prismatic", "cylindrical"].includes(joint.type));
+    const placeOf = (joint) => joint.point.clone().applyMatrix4(joint.body.matrix);
+    this.origin = placeOf(model.drive);
+    // An engine that is drawn without its frame is stood up, with its pistons on top.
+    const cylinders = slides.map((joint) => axisOf(joint).multiplyScalar(Math.sign(axisOf(joint).dot(placeOf(joint).sub(this.origin)))));
+    const bank = cylinders.reduce((sum, way) => sum.add(way), vector([0, 0, 0]));
+    const stands = up ? [vector(up)] : !this.frame.length && bank.length() > slides.length / 2 ? [bank] : [];
     this.camera = new THREE.OrthographicCamera();
-    this.camera.up.copy(this.upright(up, slides));
+    this.camera.up.copy(this.upright(stands, slides.map(axisOf)));
     const key = new THREE.DirectionalLight(0xffffff, 0.36), fill = new THREE.DirectionalLight(0xffffff, 0.34);
     key.position.set(-0.45, 0.8, 0.75);
     fill.position.set(0.25, -0.1, 1);
@@ -28,14 +34,16 @@ class View {
     model.scene.add(this.camera.add(key, fill), new THREE.AmbientLight(0xffffff, 0.52));
     this.controls = new THREE.OrbitControls(this.camera, canvas);
     Object.assign(this.controls, { minZoom: 0.1, maxZoom: 200, zoomSpeed: 2 });
-    this.origin = model.drive ? model.drive.point.clone().applyMatrix4(model.drive.body.matrix) : vector([0, 0, 0]);
+    const { low, high } = spread(this.moving, this.axis), start = this.origin.dot(this.axis);
+    const ends = pin === model.drive ? [low - 0.06 * model.size, high + 0.06 * model.size] : [];
+    this.shaft = ends.map((end) => this.origin.clone().addScaledVector(this.axis, end - start));
   }
 
-  // Across the drive's axis: against gravity, or else y or z, as CAD systems have it.
-  upright(up, slides) {
+  // Across the drive's axis: the way that it `stands`, if that is known, or else y or z, as CAD systems have it.
+  upright(stands, slides) {
     const [y, z] = [vector([0, 1, 0]), vector([0, 0, 1])];
     const standsOnZ = slides.some((way) => Math.abs(way.z) > 0.7);
-    const ways = [...(up ? [vector(up).normalize()] : []), ...(standsOnZ ? [z, y] : [y, z])];
+    const ways = [...stands.map((way) => way.normalize()), ...(standsOnZ ? [z, y] : [y, z])];
     return ways.map((way) => way.projectOnPlane(this.axis)).find((way) => way.length() > 0.6).normalize();
   }
 
@@ -72,7 +80,7 @@ class View {
     renderer.readRenderTargetPixels(target, 0, 0, side, side, pixels);
     renderer.setRenderTarget(null);
     target.dispose();
-    for (const part of parts) [part.ink.visible] = [true, part.skin.specular.set(0x1c1c1c)];
+    for (const part of parts) part.ink.visible = true;
     for (let k = 0; k < pixels.length; k += 4) if (!pixels[k]) areas[256 * pixels[k + 1] + pixels[k + 2] - 1]++;
     const pixel = this.camera.top - this.camera.bottom;
     return pixel * parts.reduce((sum, part, k) => sum + Math.sqrt(areas[k]) * (part.added ? 2 : 1), 0);
@@ -84,7 +92,7 @@ class View {
     const right = camera.up.clone().cross(from).normalize(), up = from.clone().cross(right);
     const tips = model.forces.flatMap(({ vectors }) =>
       Array.from({ length: vectors.length / 3 }, (_, k) => this.tip(vectors.subarray(3 * k, 3 * k + 3))));
-    const points = [this.origin, ...this.moving, ...tips], near = 0.35 * model.size;
+    const points = [this.origin, ...this.moving, ...tips], near = 0.6 * model.size;
     controls.target.set(0, 0, 0);
     [this.width, this.height] = [right, up, from].map((way) => {
       const own = spread(points, way), frame = spread(withFrame ? this.frame : [], way);
