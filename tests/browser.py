@@ -34,7 +34,7 @@ def opened(file, script="", **options):
     """
     options = {"offline": True, "reduced_motion": "reduce", **options}
     page, faults, address = chromium().new_page(**options), [], file.as_uri()
-    page.set_default_timeout(180_000)
+    page.set_default_timeout(90_000)
     page.on("console", lambda said: said.type == "error" and faults.append(said.text))
     page.on("pageerror", lambda error: faults.append(str(error)))
     page.on("request", lambda asked: asked.url != address and faults.append(asked.url))

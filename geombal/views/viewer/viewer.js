@@ -106,7 +106,9 @@ class Viewer {
     canvas.addEventListener("pointerdown", (event) => (pressed = event));
     canvas.addEventListener("pointerup", (event) => {
       const isClick = pressed?.pointerId === event.pointerId && event.button === 0 && Math.hypot(event.x - pressed.x, event.y - pressed.y) < 5;
-      if (isClick) this.choose(this.model.pick(view.ray(event.offsetX, event.offsetY)));
+      if (!isClick) return;
+      this.model.dress(inputs.frame.value, this.lit, null); // A change may not have been drawn yet.
+      this.choose(this.model.pick(view.ray(event.offsetX, event.offsetY)));
     });
     // The wheel scrolls a long page past the viewer, until the viewer is clicked.
     element.addEventListener("pointerleave", () => (pressed = null));
