@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING, Any
 from geombal.design import Design
 from geombal.importer.linkage import Linkage
 from geombal.importer.text import TO_FINISH
-from geombal.model.tables import Shown, Table, sentences, table_html
+from geombal.model.tables import Shown, Table, sentences
 from geombal.schema.tables.assumptions import Assumption
+from geombal.views.viewer import Scene, notebook_html
 from geombal_solver.errors import InputError
 
 if TYPE_CHECKING:
-    from geombal.views.viewer import Scene
     from geombal_cad.files import Component
 
 _TO_FINISH = re.compile(rf"^{TO_FINISH}(.*(?:\n# .*)*)", re.MULTILINE)
@@ -39,7 +39,7 @@ class Imported(Shown):
     guesses: tuple[str, ...]
     assumptions: tuple[Assumption, ...]
     question: Assumption | None
-    draw: "Callable[[], Scene]"
+    draw: Callable[[], Scene]
     page: Path | None = None
 
     @property
@@ -131,10 +131,9 @@ class Imported(Shown):
         return [table for table in tables if table.rows]
 
     def _repr_html_(self) -> str:
-        from geombal.views.viewer.notebook import viewer_frame
-
+        tables = self.tables()
         asked = sentences("Not finished", [self.question.text] if self.question else [])
-        return "".join([*map(table_html, asked), viewer_frame(self.draw()), super()._repr_html_()])
+        return notebook_html(asked + tables[: bool(self.assumptions)], self.draw(), tables)
 
     def __repr__(self) -> str:
         return (

@@ -12,6 +12,7 @@ from geombal.model.results import Notes, Result, as_json
 from geombal.output import output_folder
 from geombal.pipeline.outcome import MachineOutcome, result_of
 from geombal.views.cycle_data import write_cycle
+from geombal_cad.part import Part
 from geombal_solver.errors import InputError
 from geombal_solver.kinematics import Motion
 from geombal_solver.loads import LoadMap, Loads
@@ -50,6 +51,9 @@ class Analysis(MachineOutcome):
             design, standing, *sections, Notes(notes=[*design.notes, *loads.notes])
         ).noting()
 
+    def _pictured(self) -> tuple[dict[str, Loads], tuple[Part, ...]]:
+        return {"loads": self.loads}, self.design.parts
+
     def export(self, folder: str | os.PathLike[str]) -> Path:
         """Write analysis.json, cycle.csv and report.html into `folder`; gives the report's path.
 
@@ -57,7 +61,7 @@ class Analysis(MachineOutcome):
         """
         from geombal.views.report import render_report
 
-        page = render_report(self.design, self.result, {"loads": self.loads}, self.design.parts)
+        page = render_report(self.design, self.result, *self._pictured())
         with output_folder(folder, inputs=self.design.files) as out:
             out.path("analysis.json").write_text(as_json(self.to_dict()), encoding="utf-8")
             write_cycle(out.path("cycle.csv"), self.loads)

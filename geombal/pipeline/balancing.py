@@ -59,6 +59,9 @@ class Balance(MachineOutcome):
         found = result[Checks]
         return result.updated(Checks(checks=found.checks, unchecked=found.unchecked))
 
+    def _pictured(self) -> tuple[dict[str, Loads], tuple[Part, ...]]:
+        return {"before": self.before, "after": self.after}, self.parts
+
     def export(self, folder: str | os.PathLike[str]) -> Verification:
         """Write the parts, result.json and report.html into `folder`, and verify from the files.
 

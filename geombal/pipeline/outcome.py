@@ -1,13 +1,16 @@
 """What every result of a design has in common."""
 
 from abc import abstractmethod
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from geombal.design import Design
 from geombal.model.results import FORMAT, Heading, Result, Section
 from geombal.model.summary import Summary
 from geombal.model.tables import Shown, Table
+from geombal_cad.part import Part
 from geombal_solver.kinematics import Motion
+from geombal_solver.loads import Loads
 
 
 class Outcome(Shown):
@@ -39,6 +42,16 @@ class MachineOutcome(Outcome):
     def summary(self) -> list[Table]:
         """The verdict: the gain, its cost, the parts, the top speed, and what is in doubt."""
         return Summary.of(self.result, self.motion.speed).tables()
+
+    @abstractmethod
+    def _pictured(self) -> tuple[Mapping[str, Loads], Sequence[Part]]:
+        """The stages and the parts that the viewer shows."""
+
+    def _repr_html_(self) -> str:
+        from geombal.views.viewer import machine_scene, notebook_html
+
+        scene = machine_scene(self.design, *self._pictured())
+        return notebook_html(self.summary(), scene, self.tables())
 
 
 def result_of(design: Design, *sections: Section | None) -> Result:

@@ -44,6 +44,9 @@ class Verification(MachineOutcome):
         """Whether every check passed."""
         return all(check.passed for check in self.checks)
 
+    def _pictured(self) -> tuple[dict[str, Loads], tuple[Part, ...]]:
+        return {"verified": self.loads}, self.parts
+
     def require_passed(self) -> None:
         """Raise `CheckError` unless every check passed."""
         if not self.passed:

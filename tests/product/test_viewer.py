@@ -21,6 +21,7 @@ import geombal
 from browser import opened
 from design_files import four_bar
 from geombal.cli import main
+from geombal.examples import example_path
 from geombal.views.viewer import machine_scene, viewer_assets, viewer_markup
 from geombal_cad.meshing import topology
 from geombal_cad.meshing.display import creased, display_meshes
@@ -229,6 +230,22 @@ def test_numbers_play_as_a_skeleton_but_only_while_in_sight(tmp_path):
     center = analysis.motion.poses(math.pi / 2)[MARKUP].apply([0.065, 0.004, 0])
     assert click(page, center) == f"{MARKUP}\nNo solid is drawn · 0.800 lb"
     assert page.locator("img").count() == 0 and "SPDX-License-Identifier: MIT" in page.content()
+    page.close()
+    assert faults == []
+
+
+def test_a_notebook_holds_several_results_with_their_viewers(engine, tmp_path):
+    balance = geombal.balance(geombal.load(example_path("rggr-paper")))
+    file = tmp_path / "cells.html"
+    file.write_text(
+        "<!DOCTYPE html>" + balance._repr_html_() + engine.found._repr_html_(), "utf-8-sig"
+    )
+    page, faults = opened(file, viewport={"width": 500, "height": 400})
+    counts = f"geombal.ready.then(() => {VIEWER}.model.parts.filter(p => p.added).length)"
+    assert [frame.evaluate(counts) for frame in page.frames[1:]] == [len(balance.parts), 0]
+    text = page.inner_text("body")
+    assert balance.summary()[0].title in text and MARKUP in text
+    assert page.evaluate("window.THREE") is None and page.locator("img").count() == 0
     page.close()
     assert faults == []
 

@@ -19,6 +19,7 @@ from geombal.pipeline.verification import Verification
 from geombal.studies.optimizing.record import optimization_record, search_notes
 from geombal.studies.optimizing.rewriting import design_text, on_branch
 from geombal.studies.optimizing.run import Run, Status
+from geombal_cad.part import Part
 from geombal_solver.errors import GeombalError, GoalError, InputError
 from geombal_solver.kinematics import Motion
 from geombal_solver.loads import Loads
@@ -73,6 +74,9 @@ class Optimization(MachineOutcome):
         """The name under which `export` writes the improved design."""
         stem = self.design.path.stem if self.design.path else self.design.name
         return safe_name(f"{stem}-optimized.toml")
+
+    def _pictured(self) -> tuple[dict[str, Loads], tuple[Part, ...]]:
+        return self.balance._pictured()
 
     def export(self, folder: str | os.PathLike[str]) -> Verification:
         """As `Balance.export`, with the improved design as NAME-optimized.toml."""
