@@ -20,7 +20,8 @@ _STREAMS: dict[bytes, Callable[[Path], Any]] = {
     b"BZh": bz2.open,
     b"\xfd7zXZ": lzma.open,
 }
-_PACKED = {".gz": "", ".bz2": "", ".xz": "", ".zip": "", ".stpz": ".stp", ".stepz": ".step"}
+#: The endings of archives, each with that of the file in it, where it tells.
+PACKED = {".gz": "", ".bz2": "", ".xz": "", ".zip": "", ".stpz": ".stp", ".stepz": ".step"}
 #: What people get in place of a file, by how it starts.
 _STAND_INS = {
     rb"version https://git-lfs": "a Git LFS pointer to the file. Run git lfs pull, and try again",
@@ -43,12 +44,12 @@ def unpacked(path: Path, endings: Collection[str]) -> Iterator[Path]:
             raise InputError(f"this is {what}.")
     suffix = path.suffix.lower()
     opener = next((opener for start, opener in _STREAMS.items() if head.startswith(start)), None)
-    is_zip = head.startswith(b"PK") and suffix != ".3mf" and suffix in (*_PACKED, *endings)
-    if not (opener or is_zip or suffix in _PACKED):
+    is_zip = head.startswith(b"PK") and suffix != ".3mf" and suffix in (*PACKED, *endings)
+    if not (opener or is_zip or suffix in PACKED):
         yield path
         return
     with tempfile.TemporaryDirectory() as folder:
-        inner = Path(folder, path.stem + _PACKED.get(suffix, suffix))
+        inner = Path(folder, path.stem + PACKED.get(suffix, suffix))
         try:
             if is_zip:
                 inner = _from_zip(path, Path(folder), endings)

@@ -1,6 +1,6 @@
 """What a file or a shape holds, as pieces that each have mass properties of their own."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
@@ -27,7 +27,8 @@ class Matter:
 
     `inertia` (SI) is at 1 kg/m³, unless it is `fixed`, as a report's is. `volume` is in m³, and
     `box` (2, 3) has the corners [m]. `solids` gives the solids [mm], which are none for a report.
-    Unless they are `exact`, they only stand in for it, as they do for a `mesh` [mm].
+    Unless they are `exact`, they only stand in for it, as they do for a `mesh` [mm]. Matter from a
+    file has a `key`, which is the same in every run for as long as the file is.
     """
 
     inertia: Inertia
@@ -37,14 +38,16 @@ class Matter:
     exact: bool = False
     fixed: bool = False
     notes: tuple[str, ...] = ()
-    mesh: "trimesh.Trimesh | None" = None
+    mesh: Callable[[], "trimesh.Trimesh | None"] = lambda: None
+    key: str = ""
 
 
 @dataclass(frozen=True, eq=False)
 class MassSource:
     """One placed part; the fields are those of a `Component`. It is weighed on first use.
 
-    `solids` gives a piece for each of its solids, if it has several.
+    `solids` gives a piece for each of its solids, if it has several. `like` is equal for copies
+    of one part. `unweighed` gives its matter's solids, where that is quicker without weighing.
     """
 
     name: str
@@ -56,6 +59,8 @@ class MassSource:
     material: str | None = None
     doubt: str = ""
     solids: "Callable[[], Sequence[MassSource]]" = tuple
+    like: Hashable = None
+    unweighed: "Callable[[], list[cq.Solid]] | None" = None
 
     @property
     def stated(self) -> Material | None:

@@ -81,7 +81,7 @@ def _scaled(
     with design.blaming(f"{_key(body)}.weighed_mass"):
         scale = weighed_scale(computed, weighed, design.units)
     return [
-        replace(part, material=replace(part.material, density=part.material.density * scale))
+        part.but(material=replace(part.material, density=part.material.density * scale))
         for part in parts
     ], unseen * scale
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from geombal.cache import key_of, remembered
 from geombal.features.step import Step
 from geombal.model.charts import Axis, Card, Chart, Series
 from geombal.model.machine import Evidence, Findings, Machine
@@ -15,6 +16,8 @@ from geombal_solver.mechanism import GROUND
 _LISTED = 3
 #: A shaft that runs above this share of its first critical speed is not rigid.
 _NEAR = 0.7
+#: The tables of a design that have no bearing on the machine as it stands.
+_IRRELEVANT = "name", "assumptions", "balance", "weights"
 
 
 class ShaftRecord(Record):
@@ -122,9 +125,24 @@ class CriticalSpeedsStep(Step):
     section = CriticalSpeeds
 
     def describe(self, machine: Machine) -> CriticalSpeeds:
-        """The shafts as they stand."""
-        section, left_out = self._found(machine)
-        return section.but(shafts_left_out=left_out) if left_out else section
+        """The shafts as they stand. Their solids are loaded only if the cache lacks this."""
+
+        def found() -> CriticalSpeeds:
+            section, left_out = self._found(machine)
+            return section.but(shafts_left_out=left_out) if left_out else section
+
+        if not machine.parts:
+            return found()
+        key = key_of(
+            (part.key for part in machine.parts),
+            "critical speeds",
+            {name: table for name, table in self.design.stored.items() if name not in _IRRELEVANT},
+            [(part.name, part.body, repr(part.material)) for part in machine.parts],
+            {body: inertia.vector.tolist() for body, inertia in machine.inertias.items()},
+            len(machine.load_map.motion.angles),
+        )
+        stored = remembered(key, lambda: found().model_dump(exclude_unset=True))
+        return CriticalSpeeds.model_validate(stored)
 
     def compare(self, analysis: Result, machine: Machine) -> CriticalSpeeds:
         """The shafts with their weights, beside their critical speeds without."""

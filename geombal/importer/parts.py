@@ -29,9 +29,10 @@ def read_parts(path: Path, unit: str | None) -> tuple[list[Component], Survey | 
 
     [piece] = open_file(path, unit).pieces
     matter = piece.weigh()
-    assert matter.mesh is not None
-    features = mesh_features(piece.name, matter.mesh.copy().apply_scale(1 / MM), matter.inertia)
-    part = Component(piece.name, as_one(matter.solids()), product=piece.name, mesh=matter.mesh)
+    mesh = matter.mesh()
+    assert mesh is not None
+    features = mesh_features(piece.name, mesh.copy().apply_scale(1 / MM), matter.inertia)
+    part = Component(piece.name, as_one(matter.solids()), product=piece.name, mesh=mesh)
     notes = [f"{path.name}: {note}" for note in matter.notes]
     return [part], Survey({part.name: features}, {}), notes
 

@@ -18,7 +18,6 @@ from geombal_cad.shapes import as_shape
 from geombal_cad.solids import bounds, outward, united
 from geombal_cad.units import MM
 from geombal_solver.errors import InputError
-from geombal_solver.pose import Pose
 
 #: A file that states its unit may still have been drawn in another. Lengths are in mm.
 _PLAUSIBLE = (1.0, 20_000.0)
@@ -50,24 +49,32 @@ def shape_contents(thing: object) -> Contents:
 
 def _contents(components: Sequence[Component], notes: Sequence[str]) -> Contents:
     # Every instance of a product shares one integration.
-    weigh = cache(_weigh)
+    sound = cache(_sound)
+    weigh = cache(lambda shape: _weigh(*sound(shape)))
 
     def piece(c: Component) -> MassSource:
         facts = c.pose, c.parents, c.product, c.density, c.material, c.doubt
         solids = cache(lambda: [piece(solid) for solid in c.solids()])
-        return MassSource(c.name, partial(weigh, c.shape), *facts, solids)
+        return MassSource(
+            c.name, partial(weigh, c.shape), *facts, solids, c.shape, lambda: sound(c.shape)[0]
+        )
 
     whole = None
     if len(components) > 1 and all(c.nameless and not c.density for c in components):
         # The kernel writes the placed solids of one compound as an assembly.
         shape = cq.Compound.makeCompound([c.placed for c in components])
-        whole = MassSource(components[0].name.rpartition(":")[0], partial(weigh, shape), Pose())
+        whole = piece(Component(components[0].name.rpartition(":")[0], shape))
     return Contents(tuple(map(piece, components)), tuple(notes), whole=whole)
 
 
 @refusing_damage()
-def _weigh(shape: cq.Shape) -> Matter:
-    solids, shared = united([outward(solid) for solid in shape.Solids()])
+def _sound(shape: cq.Shape) -> tuple[list[cq.Solid], float]:
+    """Its solids, facing outwards and with overlaps fused, and the volume [m³] that they shared."""
+    return united([outward(solid) for solid in shape.Solids()])
+
+
+@refusing_damage()
+def _weigh(solids: list[cq.Solid], shared: float) -> Matter:
     whole = cq.Compound.makeCompound(solids)
     notes = []
     if not solid_inertia(whole, 1.0).mass > 0:

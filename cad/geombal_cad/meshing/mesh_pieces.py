@@ -38,7 +38,9 @@ def mesh_contents(path: Path, scale: float | None) -> Contents:
     mesh = trimesh.Trimesh(vertices, faces, process=False)
     inertia = mesh_inertia(mesh)
     solids = cache(partial(_solids, vertices, faces)) if len(faces) <= _MAX_THINNED else list
-    matter = Matter(inertia, inertia.mass, box, solids, notes=(*notes, *mends, *unions), mesh=mesh)
+    matter = Matter(
+        inertia, inertia.mass, box, solids, notes=(*notes, *mends, *unions), mesh=lambda: mesh
+    )
     return Contents((MassSource(path.stem, lambda: matter),))
 
 

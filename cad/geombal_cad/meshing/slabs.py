@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from trimesh.intersections import slice_faces_plane
 
 from geombal_cad.meshing.tessellation import tessellate
+from geombal_cad.solids import bounds
 from geombal_cad.units import MM
 from geombal_solver.pose import Pose
 
@@ -17,7 +18,7 @@ def first_moments(shape: cq.Shape, pose: Pose, levels: Sequence[float]) -> NDArr
 
     It is the flux of (x²/2, 0, 0) and (0, y²/2, 0), so the faces of the cuts add nothing.
     """
-    mesh = tessellate(shape, 1e-3 * shape.BoundingBox().DiagonalLength, 0.2)
+    mesh = tessellate(shape, 1e-3 * float(np.linalg.norm(np.ptp(bounds(shape), axis=0))), 0.2)
     points, above = MM * pose.apply(mesh.vertices / MM), []
     for level in (points[:, 2].min() - 1, *(MM * level for level in levels)):
         vertices, faces, _ = slice_faces_plane(points, mesh.faces, [0, 0, 1.0], [0, 0, level])

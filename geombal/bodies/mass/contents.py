@@ -4,20 +4,26 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 
+from geombal.bodies.mass.cached import cached_contents
 from geombal.bodies.mass.properties import BodyProperties, MassProperties
+from geombal.bodies.mass.snapshot import Snapshot, stamp
+from geombal.cache import key_of
 from geombal.model.quantities import length_unit
 from geombal.reading import existing_file
-from geombal_cad.archives import unpacked
+from geombal_cad import limits
+from geombal_cad.archives import PACKED, unpacked
 from geombal_cad.pieces import Contents
+from geombal_cad.system_libraries import naming_missing_libraries
 from geombal_cad.units import MM
 from geombal_solver.errors import InputError
 
 _SOLIDS = (".step", ".stp", ".p21", ".iges", ".igs", ".brep", ".brp")
 _MESHES = (".stl", ".obj", ".ply", ".3mf")
 _NUMBERS = (".urdf", ".sdf", ".mjcf")
+_ENDINGS = *_SOLIDS, *_MESHES, *_NUMBERS
 _UNITLESS = (".stl", ".obj", ".ply", ".brep", ".brp")
 _NATIVE = (
     ".sldprt .sldasm .f3d .f3z .ipt .iam .prt .asm .catpart .catproduct .fcstd .x_t .x_b .sat "
@@ -42,10 +48,16 @@ def is_mesh(path: Path) -> bool:
 
 
 def open_file(path: str | os.PathLike[str], unit: str | None = None) -> Contents:
-    """The pieces in a file. It is read once, however many bodies name it, until it changes."""
+    """The pieces in a file. It is read once at most, however many bodies name it."""
     file = existing_file(path)
     try:
-        return _open(file.resolve(), file.suffix.lower(), unit, stamp(file))
+        with _reading():
+            opening = file.resolve(), file.suffix.lower(), unit, stamp(file)
+            contents, snapshot = _open(*opening)
+            if snapshot and not snapshot.is_current:  # A file that it refers to has changed.
+                _open.cache_clear()
+                contents, _ = _open(*opening)
+            return contents
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
 
@@ -61,22 +73,33 @@ def link_properties(path: Path) -> BodyProperties | None:
     return BodyProperties(path.stem, bodies) if bodies else None
 
 
-def stamp(file: Path) -> tuple[int, ...]:
-    """What changes when a file does."""
-    status = file.stat()
-    return status.st_mtime_ns, status.st_ctime_ns, status.st_size
-
-
 @lru_cache(maxsize=64)
-def _open(file: Path, suffix: str, unit: str | None, _: object) -> Contents:
+def _open(file: Path, suffix: str, unit: str | None, _: object) -> tuple[Contents, Snapshot | None]:
+    read = partial(_read_unpacked, suffix=suffix, unit=unit)
+    largest = limits.MAX_MESH_BYTES if suffix in _MESHES else limits.MAX_SOLID_BYTES
+    # Numbers are read at once, and a file that is too large is refused at once.
+    if suffix not in (*_SOLIDS, *_MESHES, *PACKED) or file.stat().st_size > largest:
+        return read(file), None
+    snapshot = Snapshot(file, _ENDINGS)
+    later = _reading()(partial(snapshot.read, read))
+    return cached_contents(key_of([snapshot.key], suffix, unit), later), snapshot
+
+
+@contextmanager
+def _reading() -> Iterator[None]:
     try:
-        with unpacked(file, (*_SOLIDS, *_MESHES, *_NUMBERS)) as inner:
-            try:
-                return _read(inner, suffix if inner == file else inner.suffix.lower(), unit)
-            except InputError as error:
-                raise InputError(str(error).removeprefix(f"{inner}: ")) from None
+        with naming_missing_libraries():
+            yield
     except OSError as error:
         raise InputError(f"it cannot be read: {error.strerror or error}.") from None
+
+
+def _read_unpacked(file: Path, suffix: str, unit: str | None) -> Contents:
+    with unpacked(file, _ENDINGS) as inner:
+        try:
+            return _read(inner, suffix if inner == file else inner.suffix.lower(), unit)
+        except InputError as error:
+            raise InputError(str(error).removeprefix(f"{inner}: ")) from None
 
 
 def _read(file: Path, suffix: str, unit: str | None) -> Contents:

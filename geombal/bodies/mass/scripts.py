@@ -11,7 +11,8 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from geombal.bodies.mass.contents import naming, open_shape, stamp
+from geombal.bodies.mass.contents import naming, open_shape
+from geombal.bodies.mass.snapshot import stamp
 from geombal.reading import existing_file, read_text
 from geombal_cad.pieces import Contents
 from geombal_solver.errors import InputError, suggest

@@ -1,19 +1,25 @@
 """Turns an entry of a body's `solids` into parts."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from geombal.bodies.mass.contents import naming, open_file, open_shape
 from geombal.bodies.mass.scripts import open_script, script_number
 from geombal.bodies.mass.weighing import Weighed, weigh
+from geombal.cache import key_of, remembered
 from geombal.schema.tables.sources import FileSource
 from geombal_cad.materials import Material
-from geombal_cad.part import Part, numbered, total_inertia
+from geombal_cad.part import LazyPart, LazySolid, Part, numbered, total_inertia
 from geombal_cad.pieces import Contents
 from geombal_solver.errors import InputError
 from geombal_solver.inertia import Inertia
+
+if TYPE_CHECKING:
+    import cadquery as cq
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +48,7 @@ def load_source(
     for one in weighed:
         own = one.piece.name if len(contents.pieces) > 1 else ""
         name = "-".join(filter(None, [source.name, own if len(weighed) > 1 else ""]))
-        made = _parts(one, name or own or (path.stem if path else body), body)
+        made = _parts(one, name or own or (path.stem if path else body), body, path)
         parts += made
         if not one.matter.exact:
             rest += _remainder(one.inertia, made)
@@ -79,13 +85,33 @@ def _open(source: FileSource, path: Path | None, run_scripts: bool) -> Contents:
     return open_script(path, run_scripts, source.parameters)
 
 
-def _parts(one: Weighed, name: str, body: str) -> list[Part]:
-    solids = one.matter.solids()
-    if not solids or one.material is None:
+def _parts(one: Weighed, name: str, body: str, path: Path | None) -> list[Part]:
+    """A part for each solid, which is loaded only if something needs more than its mass."""
+    matter, pose = one.matter, one.piece.pose
+    if matter.box is None or one.material is None:
         return []
-    from geombal_cad.shapes import moved
 
+    def integrated() -> object:
+        from geombal_cad.integration import solid_inertia
+
+        return [solid_inertia(solid, 1.0).vector.tolist() for solid in matter.solids()]
+
+    def load(number: int) -> "cq.Shape":
+        with naming(path):
+            solid = matter.solids()[number]
+        from geombal_cad.shapes import moved
+
+        return moved(solid, pose)
+
+    solids = [
+        LazySolid(
+            key_of([matter.key], number, pose.matrix.tolist()),
+            Inertia(np.array(vector)).moved(pose),
+            partial(load, number),
+        )
+        for number, vector in enumerate(remembered(key_of([matter.key], "solids"), integrated))
+    ]
     return [
-        Part(own, body, "link", moved(solid, one.piece.pose), one.material)
+        LazyPart.of(own, body, solid, one.material)
         for own, solid in zip(numbered(name, len(solids)), solids, strict=True)
     ]

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from geombal.bodies.mass.contents import naming
+from geombal.cache import key_of, remembered
 from geombal.model.units import Units
 from geombal_cad.materials import HEAVIEST, LIGHTEST, Material
 from geombal_cad.pieces import Contents, MassSource, Matter
@@ -53,13 +54,23 @@ def weigh(
             notes.append(piece.doubt)
         weighed.append(Weighed(piece, matter, material))
     if len(pieces) > 1:
-        from geombal_cad.mass.overlaps import overlap_notes
-
-        notes += overlap_notes(pieces)
+        notes += _overlaps(pieces)
     if overruled:
         listed = ", ".join(list(dict.fromkeys(overruled))[:5])
         notes.append(f"the material that was given replaces its own density ({listed} kg/m³).")
     return weighed, list(dict.fromkeys(notes))
+
+
+def _overlaps(pieces: Sequence[MassSource]) -> list[str]:
+    def find() -> list[str]:
+        from geombal_cad.mass.overlaps import overlap_notes
+
+        return overlap_notes(pieces)
+
+    places = [(piece.name, piece.pose.matrix.tolist()) for piece in pieces]
+    return list(
+        remembered(key_of((piece.weigh().key for piece in pieces), "overlaps", places), find)
+    )
 
 
 def weighed_scale(computed: float, weighed: float, units: Units) -> float:

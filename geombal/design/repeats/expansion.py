@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from copy import copy as shallow
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from geombal.design import linkage
@@ -37,12 +37,9 @@ class Instance:
 
     def part(self, part: Part) -> Part:
         """The copy of one of the original's parts."""
-        shape, mirror = part.shape, self.placing.copy.mirror
-        if mirror:
-            shape = shape.mirror(AXES[mirror])
-        name, body = f"{part.name}_{self.ending}", self.bodies[part.body]
-        drawings = {} if mirror else part.drawings
-        return replace(part, name=name, body=body, shape=shape, drawings=drawings)
+        if mirror := self.placing.copy.mirror:
+            part = part.mirrored(AXES[mirror])
+        return part.but(name=f"{part.name}_{self.ending}", body=self.bodies[part.body])
 
 
 class Repeats(dict[str, tuple[str, ...]]):

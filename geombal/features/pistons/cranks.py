@@ -10,6 +10,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from geombal.cache import key_of, remembered
 from geombal.features.pistons.cylinders import SAME_PLACE, Cylinder, cylinders_of
 from geombal.model.machine import Machine
 from geombal_cad.part import Part
@@ -18,6 +19,7 @@ from geombal_solver.inertia import Inertia
 from geombal_solver.kinematics import Motion
 from geombal_solver.lines import parallel
 from geombal_solver.machines.grade import Unbalance
+from geombal_solver.pose import Pose
 from geombal_solver.shafts import Shaft, bearings_of, rotor_of
 
 #: The factor that leaves the least RMS force, whatever the number of cylinders on a pin.
@@ -136,18 +138,25 @@ class Crank:
         """The crank's own unbalance at each throw: from its solids, or taken to be alike in all."""
         heights = [pin.height for pin in self.pins]
         if self.parts:
-            from geombal_cad.meshing.slabs import first_moments
-
             levels = [sum(pair) / 2 for pair in pairwise(heights)]
-            shares = sum(
-                part.material.density * first_moments(part.shape, shaft.around, levels)
-                for part, shaft in self.parts
-            )
+            shares = sum(_by_slab(part, shaft.around, levels) for part, shaft in self.parts)
         else:
             alike = [_point(1.0, pin.throw, pin.height) for pin in self.pins]
             mass = _share_of(self.own, alike) or 0.0
             shares = np.array([mass * pin.throw for pin in self.pins])
         return dict(zip(self.pins, np.asarray(shares).tolist(), strict=True))
+
+
+def _by_slab(part: Part, pose: Pose, levels: Sequence[float]) -> Array:
+    """The unbalance of a part at `pose`: below, between and above rising `levels` of z [m]."""
+
+    def sliced() -> object:
+        from geombal_cad.meshing.slabs import first_moments
+
+        return [(one.real, one.imag) for one in first_moments(part.shape, pose, levels)]
+
+    pairs = remembered(key_of([part.key], "slabs", pose.matrix.tolist(), levels), sliced)
+    return np.array([part.material.density * complex(*pair) for pair in pairs])
 
 
 def lacking_factor(loaded: Inertia, pins: Sequence[Pin]) -> float | None:
