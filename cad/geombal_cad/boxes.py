@@ -1,7 +1,10 @@
-"""Which of many boxes overlap."""
+"""Which of many boxes or spans overlap."""
+
+from collections.abc import Iterable
 
 import numpy as np
 
+from geombal_cad.units import Span
 from geombal_solver.arrays import Array, Indices
 
 
@@ -18,3 +21,13 @@ def overlapping_pairs(boxes: Array, depth: float) -> Indices:
         others = order[rest][(shared > depth).all(axis=1)]
         pairs.append(np.column_stack([np.full(len(others), order[first]), others]))
     return np.concatenate(pairs)
+
+
+def unbroken(spans: Iterable[Span], gap: float = 0.0) -> list[Span]:
+    """The stretches that `spans` cover, rising. Those no further apart than `gap` are one."""
+    runs: list[Span] = []
+    for low, high in sorted(spans):
+        if runs and low <= runs[-1][1] + gap:
+            low, high = runs[-1][0], max(high, runs.pop()[1])
+        runs.append((low, high))
+    return runs

@@ -5,6 +5,10 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Literal
 
+import numpy as np
+
+from geombal_solver.pose import Pose
+
 Kind = Literal["length", "angle", "mass", "unbalance", "torque", "fact", "groups"]
 #: The names of the dimensions that give a weight's frame, in which its other sizes are measured.
 FRAME = ("axis_origin", "axis", "x_axis")
@@ -51,3 +55,17 @@ def by_name(dimensions: Iterable[Dimension]) -> dict[str, object]:
         else one.value
         for one in dimensions
     }
+
+
+def frame_of(dimensions: Sequence[Dimension]) -> Pose | None:
+    """The frame, within the body's, of the first weight that these dimensions are measured from."""
+    values = by_name(reversed(dimensions))
+    if not values.keys() >= set(FRAME):
+        return None
+    origin, z, x = (np.array(values[name], float) for name in FRAME)
+    return Pose(np.column_stack([x, np.cross(z, x), z]), origin)
+
+
+def fastening_of(dimensions: Iterable[Dimension]) -> str:
+    """How a part says that it is held. With no word of it, it can only be welded or bonded."""
+    return str(by_name(dimensions).get("fastening", "bonded"))

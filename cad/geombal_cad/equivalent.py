@@ -14,7 +14,7 @@ from OCP.ShapeUpgrade import ShapeUpgrade_ShapeDivideAngle
 from scipy.optimize import brentq
 
 from geombal_cad.materials import MATERIALS, Material
-from geombal_cad.shapes import location
+from geombal_cad.shapes import moved
 from geombal_cad.units import MM
 from geombal_solver.arrays import Array
 from geombal_solver.errors import GoalError, InputError
@@ -56,7 +56,7 @@ def equivalent_solid(inertia: Inertia, material: Material) -> cq.Solid:
         solid = _tube(widths, _hole(spread / _CYLINDER))
     else:
         solid = _barrel(widths, spread)
-    return _placed(solid, Pose(axes, inertia.center))
+    return moved(solid, Pose(axes, inertia.center)).Solids()[0]
 
 
 def planar_solid(
@@ -82,7 +82,7 @@ def planar_solid(
             f"full disc needs {least:.4g} mm. Make it thicker, or of a denser material."
         )
     widths = np.array([math.sqrt(squares) / 2, math.sqrt(squares) / 2, height / 12**0.5])
-    return _placed(_tube(widths, _hole(height / least)), Pose(position=center))
+    return moved(_tube(widths, _hole(height / least)), Pose(position=center)).Solids()[0]
 
 
 def _too_light(material: Material, needed: float) -> str:
@@ -159,7 +159,3 @@ def _require_walls(*sizes: float) -> None:
             f"a solid with these properties would be about {min(sizes):.1g} mm thick, and the "
             f"least that can be modelled is {_THINNEST} mm. Use a lighter material."
         )
-
-
-def _placed(shape: cq.Shape, pose: Pose) -> cq.Solid:
-    return shape.Solids()[0].moved(location(pose))

@@ -1,18 +1,21 @@
 """The room that a machine's parts leave about an axis, through its cycle. Sizes are in metres."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 import shapely
 
 from geombal_cad.part import Part
-from geombal_cad.triangles import least_radii
+from geombal_cad.plane import along_z, least_radii
 from geombal_cad.units import MM, Span
 from geombal_solver.arrays import Array
 from geombal_solver.pose import Pose
+
+if TYPE_CHECKING:
+    from geombal_cad.clearance.paths import Moving
 
 #: A centre (x, y) and a radius.
 Circle = tuple[Array, float]
@@ -33,8 +36,7 @@ class Profile:
     @classmethod
     def of(cls, triangles: Array) -> Self:
         """Of triangles [m] about z at several instants, shape (instants, triangles, 3, 3)."""
-        corners = triangles[..., 0] + 1j * triangles[..., 1]
-        heights = triangles[..., 2]
+        corners, heights = along_z(triangles), triangles[..., 2]
         low, high = heights.min(axis=(0, 2)), heights.max(axis=(0, 2))
         return cls(low, high, least_radii(corners).min(axis=0), np.abs(corners).max(axis=(0, 2)))
 
@@ -62,15 +64,14 @@ class Profile:
 
 @dataclass(frozen=True, eq=False)
 class FreeSpace:
-    """What `parts` leave free over a `period` [rad] in which their bodies have `placements`.
+    """What `parts` leave free through the `motion` of their bodies.
 
     Each question is asked in a `frame` that is fixed to a `body`, with z along the axis. The quick
-    ones use facets within `sag` and `angle` of the solids, at so many `instants` of the period.
+    ones use facets within `sag` and `angle` of the solids, at so many `instants` a turn.
     """
 
     parts: Sequence[Part]
-    placements: Callable[[Array], Mapping[str, tuple[Array, Array]]]
-    period: float
+    motion: "Moving"
     sag: float = 2e-4
     angle: float = 1.0
     instants: int = 72
@@ -93,14 +94,14 @@ class FreeSpace:
         seen = self._seen(body, frame, [*near, *more])
         return [span for _, facets in seen for span in taken_spans(facets, circles, bore)]
 
-    def profile(self, body: str, frame: Pose, more: Sequence[Obstacle] = ()) -> Profile:
+    def profile(self, body: str, frame: Pose) -> Profile:
         """What the other bodies sweep round the axis."""
-        seen = self._seen(body, frame, [*self._facets, *more])
+        seen = self._seen(body, frame, self._facets)
         return Profile.joined([Profile.of(facets) for other, facets in seen if other != body])
 
-    def own(self, body: str, frame: Pose, more: Sequence[Obstacle] = ()) -> Array:
+    def own(self, body: str, frame: Pose) -> Array:
         """The body's own triangles, shape (n, 3, 3)."""
-        facets = [facets for other, facets in (*self._facets, *more) if other == body]
+        facets = [facets for other, facets in self._facets if other == body]
         return frame.inverse().apply(np.concatenate([np.zeros((0, 3, 3)), *facets]))
 
     def between(self, body: str, frame: Pose, heights: Span) -> Iterator[tuple[Part, Array]]:
@@ -120,8 +121,7 @@ class FreeSpace:
         """The part of `within` whose prism between `heights` stays `margin` from other bodies."""
         from geombal_cad.clearance.shadows import free_outline
 
-        moving = self.placements, self.period
-        return free_outline(within, body, heights, self.parts, *moving, margin, frame)
+        return free_outline(within, body, heights, self.parts, self.motion, margin, frame)
 
     def _radii(self, body: str, frame: Pose) -> list[Array]:
         """How near each facet of each part ever comes to the axis. It is worked out once."""
@@ -149,7 +149,8 @@ class FreeSpace:
 
     @cached_property
     def _placed(self) -> Mapping[str, tuple[Array, Array]]:
-        return self.placements(np.arange(self.instants) * self.period / self.instants)
+        count = self.instants * round(self.motion.period / (2 * np.pi))
+        return self.motion.placements(np.arange(count) * self.motion.period / count)
 
     @cached_property
     def _facets(self) -> list[Obstacle]:
@@ -174,7 +175,7 @@ def taken_spans(placed: Array, circles: Sequence[Circle], bore: float = 0.0) -> 
 
     What lies within the diameter `bore` is the shaft, and does not count.
     """
-    flat = (placed[..., 0] + 1j * placed[..., 1]).reshape(-1, 3)
+    flat = along_z(placed).reshape(-1, 3)
     heights = placed[..., 2].reshape(-1, 3)
     near = np.zeros(len(flat), bool)
     sizes = np.maximum(np.abs(flat[:, 1] - flat[:, 0]), np.abs(flat[:, 2] - flat[:, 0]))
@@ -189,9 +190,8 @@ def taken_spans(placed: Array, circles: Sequence[Circle], bore: float = 0.0) -> 
     # A gap between two faces is either air or the inside of the part; one ray tells which.
     center, radius = circles[0]
     ray = complex(*center) + (0.6 + 0.79j) * radius
-    crossings = heights[: placed.shape[1]][least_radii(flat[: placed.shape[1]] - ray) == 0].mean(
-        axis=1
-    )
+    first = slice(placed.shape[1])
+    crossings = heights[first][least_radii(flat[first] - ray) == 0].mean(axis=1)
     ends = np.unique(np.sort(heights[near])[:, ::2].round(6) @ (1, 1j))
     for low, high in zip(ends.real.tolist(), ends.imag.tolist(), strict=True):
         if spans and (low <= spans[-1][1] or (crossings < (spans[-1][1] + low) / 2).sum() % 2):

@@ -9,11 +9,12 @@ import numpy as np
 import shapely
 
 from geombal_cad.clearance import Pairs, Surface
-from geombal_cad.clearance.paths import Placements
+from geombal_cad.clearance.paths import Moving
 from geombal_cad.dimensions import Dimension, lengths
 from geombal_cad.part import Machining, Part
 from geombal_cad.shafts import find_shafts
 from geombal_cad.shapes import moved
+from geombal_cad.spaces.outline import Outline, hole_at, reach_of
 from geombal_cad.units import MM, Span
 from geombal_solver.arrays import Array
 from geombal_solver.pose import Pose
@@ -61,15 +62,14 @@ class End:
 
     def stub(self, bore: float, length: float) -> cq.Shape:
         """The length of shaft that continues it [mm], in the body's frame."""
-        plane = cq.Workplane(origin=(0, 0, MM * self.height)).circle(MM * bore / 2)
-        ring = plane.circle(MM * self.hole / 2) if self.hole else plane
-        return moved(ring.extrude(MM * self.side * length).findSolid().Solids()[0], self.frame)
+        low, high = sorted((self.height, self.height + self.side * length))
+        return moved(Outline.disc(bore / 2, hole=self.hole / 2).prism(low, high), self.frame)
 
     def in_the_way(
-        self, bore: float, length: float, parts: Iterable[Part], motion: tuple[Placements, float]
+        self, bore: float, length: float, parts: Iterable[Part], motion: Moving
     ) -> Part | None:
-        """One of `parts` that the `stub` would run into, over the placements and period given."""
-        pairs, stub = Pairs(*motion), (Surface.from_shape(self.stub(bore, length)), self.part.body)
+        """One of `parts` that the `stub` would run into through the `motion`."""
+        pairs, stub = Pairs(motion), (Surface.from_shape(self.stub(bore, length)), self.part.body)
         near = ((part, pairs.near(stub, part)) for part in parts if part.name != self.part.name)
         return next((part for part, pair in near if pair and pair.overlap() is not None), None)
 
@@ -132,8 +132,7 @@ def _end(part: Part, frame: Pose, side: int) -> End | None:
         face = min(faces, key=lambda one: one.exterior.distance(axis))
         # The facets' corners lie on the true edge, and their sides within the sag of it.
         across = 2 * (face.exterior.distance(axis) + Surface.of(part).sag / MM)
-        rims = [ring.coords for ring in face.interiors if shapely.Polygon(ring).contains(axis)]
-        hole = round(2 * float(np.linalg.norm(rims[0], axis=1).max()), 7) if rims else 0.0
+        hole = round(2 * reach_of(hole_at(face)), 7)
         for size, span in find_shafts([part.shape], frame):
             if abs(span[side > 0] - level) <= _CHAMFER * size and across < 1.01 * size + 1e-4:
                 # A corner has the height unrounded, which the kernel needs to fuse there.

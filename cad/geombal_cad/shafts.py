@@ -8,6 +8,8 @@ import numpy as np
 from OCP.BRepAdaptor import BRepAdaptor_Surface
 from OCP.TopAbs import TopAbs_FORWARD
 
+from geombal_cad.boxes import unbroken
+from geombal_cad.shapes import corners_of
 from geombal_cad.units import MM, Span
 from geombal_solver.pose import Pose
 
@@ -45,7 +47,7 @@ def find_shafts(
 
 def is_trapped(shape: cq.Shape, frame: Pose, bore: float, span: Span) -> bool:
     """Whether a solid is thicker than `bore` on both sides of a `span` [m] of the z of `frame`."""
-    points = frame.inverse().apply(np.array([one.toTuple() for one in shape.Vertices()]) / MM)
+    points = frame.inverse().apply(corners_of(shape) / MM)
     heights = points[np.hypot(*points[:, :2].T) > bore / 2 + 2e-5, 2]
     return bool((heights < span[0] + 1e-6).any() and (heights > span[1] - 1e-6).any())
 
@@ -59,8 +61,7 @@ def passes_outside(shape: cq.Shape, frame: Pose, radius: float, height: float) -
 
 def _right_round(faces: list[tuple[float, float, float]]) -> list[Span]:
     """The spans that faces (low, high, arc) close round; CAD files often split a cylinder."""
-    spans: list[Span] = []
-    for low, high in pairwise(sorted({round(end, 9) for face in faces for end in face[:2]})):
-        if sum(arc for start, end, arc in faces if start < (low + high) / 2 < end) > 5.0:
-            spans.append((spans.pop()[0] if spans and spans[-1][1] == low else low, high))
-    return spans
+    steps = pairwise(sorted({round(end, 9) for face in faces for end in face[:2]}))
+    return unbroken(
+        step for step in steps if sum(arc for a, b, arc in faces if a < sum(step) / 2 < b) > 5.0
+    )

@@ -4,12 +4,14 @@ from collections.abc import Sequence
 
 import cadquery as cq
 import numpy as np
+from OCP.BRep import BRep_Tool
 from OCP.BRepBuilderAPI import BRepBuilderAPI_Transform
 from OCP.gp import gp_Trsf
 from OCP.TopLoc import TopLoc_Location
 from OCP.TopoDS import TopoDS_Shape
 
 from geombal_cad.units import MM
+from geombal_solver.arrays import Array
 from geombal_solver.errors import InputError
 from geombal_solver.pose import Pose
 
@@ -83,3 +85,15 @@ def unplaced(shape: cq.Shape) -> cq.Shape:
 def moved(shape: cq.Shape, pose: Pose) -> cq.Shape:
     """`shape` [mm] in the parent frame, when its own frame stands at `pose` [m]."""
     return shape.moved(location(pose))
+
+
+def corners_of(shape: cq.Shape) -> Array:
+    """Its vertices [mm], shape (n, 3)."""
+    return np.reshape([BRep_Tool.Pnt_s(one.wrapped).Coord() for one in shape.Vertices()], (-1, 3))
+
+
+def section_at(shape: cq.Shape, height: float) -> cq.Shape:
+    """The faces [mm] in which the plane across z at a `height` [m] cuts it."""
+    box = shape.BoundingBox()
+    size = 2 * (box.DiagonalLength + box.center.Length)
+    return shape.intersect(cq.Face.makePlane(size, size, (0, 0, MM * height)))

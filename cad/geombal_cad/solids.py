@@ -193,6 +193,16 @@ def outward(solid: cq.Solid) -> cq.Solid:
     return _solid_of([shell.wrapped.Reversed() for shell in solid.Shells()])
 
 
+def shared_volume(first: cq.Shape, second: cq.Shape) -> float:
+    """The volume that two solids have in common, as a share of the smaller one's."""
+    if not len(overlapping_pairs(np.array([bounds(first), bounds(second)]), _TOUCH)):
+        return 0.0
+    if not (common := first.intersect(second)).Solids():
+        return 0.0
+    shared, *each = (solid_inertia(shape, 1.0).mass for shape in (common, first, second))
+    return shared / min(each)
+
+
 def united(solids: Sequence[cq.Solid]) -> tuple[list[cq.Solid], float]:
     """`solids` with those that overlap fused, and the volume [m³] that they shared."""
     if len(solids) < 2:
@@ -201,11 +211,8 @@ def united(solids: Sequence[cq.Solid]) -> tuple[list[cq.Solid], float]:
     volumes = [solid_inertia(solid, 1.0).mass for solid in solids]
     leader = list(range(len(solids)))
     for a, b in pairs.tolist():
-        if leader[a] != leader[b]:
-            common = solids[a].intersect(solids[b])
-            shared = solid_inertia(common, 1.0).mass if common.Solids() else 0.0
-            if shared > 1e-7 * min(volumes[a], volumes[b]):
-                leader = [leader[a] if own == leader[b] else own for own in leader]
+        if leader[a] != leader[b] and shared_volume(solids[a], solids[b]) > 1e-7:
+            leader = [leader[a] if own == leader[b] else own for own in leader]
     result, lost = [], 0.0
     for head in dict.fromkeys(leader):
         members = [index for index, own in enumerate(leader) if own == head]

@@ -8,7 +8,7 @@ import cadquery as cq
 import numpy as np
 from OCP.BRepAdaptor import BRepAdaptor_Surface
 
-from geombal_cad.shapes import pose_of
+from geombal_cad.shapes import corners_of, pose_of
 from geombal_cad.units import MM
 from geombal_solver.errors import InputError
 from geombal_solver.pose import Pose
@@ -69,7 +69,7 @@ def _moved_since(part: cq.Workplane, tagged: cq.Workplane) -> bool:
 
 
 def _is_moved_copy(first: cq.Shape, second: cq.Shape) -> bool:
-    corners = [np.array([v.toTuple() for v in shape.Vertices()]) for shape in (first, second)]
+    corners = [corners_of(shape) for shape in (first, second)]
     if corners[0].shape != corners[1].shape:
         return False
     in_place = np.abs(np.sort(corners[0], axis=0) - np.sort(corners[1], axis=0)).max() < 1e-6

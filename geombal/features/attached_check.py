@@ -7,7 +7,7 @@ from itertools import combinations
 
 from geombal.features.step import Step
 from geombal.model.machine import Check, Evidence, Findings, Machine
-from geombal_cad.dimensions import by_name
+from geombal_cad.dimensions import by_name, fastening_of
 from geombal_cad.part import Part
 from geombal_solver.errors import enumeration
 from geombal_solver.mechanism import GROUND
@@ -71,7 +71,7 @@ class _Body:
                 "solids."
             )
         for part in self._held:
-            if part.role == "weight" and _fastening(part) == "bonded":
+            if part.role == "weight" and fastening_of(part.dimensions) == "bonded":
                 yield f"The weld or bond that holds {part.name}. It has no other fastening."
 
     @cached_property
@@ -84,7 +84,7 @@ class _Body:
         from geombal_cad.clearance import Pairs
 
         motion, named = self.machine.load_map.motion, {p.name: p for p in self.machine.parts}
-        pairs, touching = Pairs(motion.placements, motion.period), dict[Part, list[Part]]()
+        pairs, touching = Pairs(motion), dict[Part, list[Part]]()
         candidates = [(a, b) for a, b in combinations(self._parts, 2) if a.is_new or b.is_new]
         running = [(named[a], named[b]) for a, b in self.machine.touching if {a, b} <= named.keys()]
         candidates += [pair for pair in running if any(map(self._is_main, pair))]
@@ -111,7 +111,7 @@ class _Body:
         seats = [one for one in touching if one in held and one.role != "fastener"]
         if not (seats or self._reaches_numbers(part)):
             return False
-        if (fastening := _fastening(part)) not in _FASTENERS:
+        if (fastening := fastening_of(part.dimensions)) not in _FASTENERS:
             return True
         # A clamp's screws close it on its shaft, and need not reach that.
         gripped = self._through_fasteners(part)
@@ -142,7 +142,7 @@ class _Body:
         return part.role in ("shaft", "gear") or (part.role == "weight" and bool(part.weight))
 
     def _cause(self, part: Part) -> str:
-        fastening, table = _fastening(part), f"[weights.{part.weight}]"
+        fastening, table = fastening_of(part.dimensions), f"[weights.{part.weight}]"
         if self._is_main(part):
             return "it runs in no bearing. Restore it, or run balance again."
         if part.role == "fastener":
@@ -166,8 +166,3 @@ class _Body:
             f"no {_FASTENERS[fastening]} joins it to the part that it lies against. Move it to "
             "where that part can take its fastening."
         )
-
-
-def _fastening(part: Part) -> str:
-    """How a part says that it is held. With no word of it, it can only be welded or bonded."""
-    return str(by_name(part.dimensions).get("fastening", "bonded"))

@@ -64,11 +64,6 @@ def shaft_beam(design: Design, machine: Machine, body: str, axis: Pose) -> Shaft
     return shaft
 
 
-def axis_frame(joint: Pose) -> Pose:
-    """The frame on a joint's axis in which a weight's planes are measured."""
-    return Pose.from_axis(joint.position - (joint.position @ joint.axis) * joint.axis, joint.axis)
-
-
 def rigid_group(mechanism: Mechanism, body: str) -> set[str]:
     """The body, and those that are fixed to it."""
     graph = nx.Graph(joint.bodies for joint in mechanism.joints.values() if joint.type == "fixed")

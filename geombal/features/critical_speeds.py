@@ -10,7 +10,8 @@ from geombal.model.results import Record, Result, Section
 from geombal.model.tables import Table, sentences
 from geombal.model.units import Units
 from geombal_solver.errors import GoalError
-from geombal_solver.mechanism import GROUND
+from geombal_solver.pose import Pose
+from geombal_solver.shafts import pivot_of
 
 #: How many of each shaft's critical speeds are given.
 _LISTED = 3
@@ -158,19 +159,19 @@ class CriticalSpeedsStep(Step):
     def _found(self, machine: Machine) -> tuple[CriticalSpeeds, list[str]]:
         """The section, and a sentence for each shaft that had to be left out."""
         motion, speeds, models, unchecked = machine.load_map.motion, {}, {}, []
-        pins = [j for j in motion.mechanism.joints.values() if j.is_pin and GROUND in j.bodies]
-        axes = {joint.other(GROUND): joint.frame_on(joint.other(GROUND)) for joint in pins[::-1]}
-        for body in (body for body in motion.mechanism.bodies if body in axes and machine.parts):
-            from geombal.features.beams import axis_frame, shaft_beam
+        for body in motion.mechanism.bodies if machine.parts else ():
+            if not (pin := pivot_of(motion.mechanism, body)):
+                continue
+            from geombal.features.beams import shaft_beam
 
             try:
-                shaft = shaft_beam(self.design, machine, body, axis_frame(axes[body]))
+                shaft = shaft_beam(self.design, machine, body, Pose.on_axis(pin.position, pin.axis))
             except GoalError as error:
                 unchecked.append(f"The critical speeds of {body}: {error}.")
                 continue
             if shaft is None:
                 continue
-            turning = motion.angular_velocity(body) @ (motion.rotation(body)[0] @ axes[body].axis)
+            turning = motion.angular_velocity(body) @ (motion.rotation(body)[0] @ pin.axis)
             rocks = bool(turning.min() * turning.max() <= 0)
             whirls, shapes = shaft.beam.whirls(spinning=not rocks)
             speeds[body] = whirls[:_LISTED].tolist()

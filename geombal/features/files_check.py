@@ -1,9 +1,6 @@
 """The check `files`: whether each STL and DXF file still shows the part in its STEP file."""
 
-from collections.abc import Sequence
 from pathlib import Path
-
-import numpy as np
 
 from geombal.features.counterweights.force_balance.choice import is_grounded
 from geombal.features.counterweights.seats import seat_of
@@ -12,7 +9,7 @@ from geombal.features.step import Step
 from geombal.model.machine import Check, Evidence, Findings
 from geombal.model.parts import Parts, digest
 from geombal.schema.tables.weights import ExactWeight
-from geombal_cad.dimensions import FRAME, Dimension, by_name
+from geombal_cad.dimensions import frame_of
 from geombal_cad.part import Part
 from geombal_solver.errors import enumeration
 from geombal_solver.pose import Pose
@@ -57,7 +54,7 @@ class FilesCheck(Step):
 
     def _frames(self, part: Part) -> list[Pose]:
         """Those in which its drawings may be: its weight's, its cuts', or else its own."""
-        stated = map(_frame, (part.dimensions, *(cut.dimensions for cut in part.removals)))
+        stated = map(frame_of, (part.dimensions, *(cut.dimensions for cut in part.removals)))
         if frames := [frame for frame in stated if frame]:
             return frames
         # The first release stored no frames. That of a weight on a fixed axis is in the design.
@@ -67,11 +64,3 @@ class FilesCheck(Step):
             return []
         tables, plain = self.design.file.weights, ExactWeight.model_validate({"body": part.body})
         return [seat_of(self.design, name, tables.get(name, plain)).frame for name in names]
-
-
-def _frame(dimensions: Sequence[Dimension]) -> Pose | None:
-    sizes = by_name(dimensions)
-    if not sizes.keys() >= set(FRAME):
-        return None
-    origin, z, x = (np.array(sizes[name], float) for name in FRAME)
-    return Pose(np.column_stack([x, np.cross(z, x), z]), origin)

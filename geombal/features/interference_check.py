@@ -69,9 +69,8 @@ class InterferenceCheck(Step):
 
         motion, mechanism = machine.load_map.motion, self.design.mechanism
         new, own = [p for p in parts if p.is_new], [p for p in parts if not p.is_new]
-        moving = motion.placements, motion.period
         touching = [*machine.touching, *((min(pair), max(pair)) for pair in allowed)]
-        gaps = find_gaps(new, own, *moving, touching)
+        gaps = find_gaps(new, own, motion, touching)
         pairs = [
             (first, second)
             for first, second in combinations(own, 2)
@@ -81,7 +80,7 @@ class InterferenceCheck(Step):
         geared = {mechanism.joints[name].bodies[side] for name in driven for side in (0, 1)}
         return (
             [gap for gap in gaps if frozenset((gap.first, gap.second)) not in allowed],
-            find_overlaps(pairs, *moving, mechanism.start_angle, geared - {GROUND}),
+            find_overlaps(pairs, motion, mechanism.start_angle, geared - {GROUND}),
         )
 
     def _allowed(self, machine: Machine) -> set[frozenset[str]]:
@@ -117,7 +116,7 @@ class InterferenceCheck(Step):
         from geombal_cad.clearance import Pairs, Surface
 
         motion, mechanism = machine.load_map.motion, self.design.mechanism
-        pairs, joints = Pairs(motion.placements, motion.period), mechanism.joints.values()
+        pairs, joints = Pairs(motion), mechanism.joints.values()
         for body in bodies:
             points = [MM * frame.position for frame in mechanism.pivots(body).values()]
             lines = [Surface.from_line(*ends) for ends in _lines(points)]

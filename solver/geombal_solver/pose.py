@@ -46,6 +46,14 @@ class Pose:
         k = skew(axis) / np.linalg.norm(np.asarray(axis, dtype=float))
         return cls(np.eye(3) + np.sin(angle) * k + (1 - np.cos(angle)) * k @ k)
 
+    @classmethod
+    def on_axis(cls, point: Array, axis: Array) -> Self:
+        """A frame on the line through `point` along the unit `axis`, nearest to the origin.
+
+        Heights along it are the parent's own z, if the line runs along that.
+        """
+        return cls.from_axis(point - (point @ axis) * axis, axis)
+
     @property
     def axis(self) -> Array:
         """The child's z in the parent's axes, shape (3,)."""

@@ -25,8 +25,7 @@ class Shaft:
     @property
     def axis_frame(self) -> Pose:
         """In the frame of `body`: z on the axis, from its point nearest to the body's origin."""
-        axis, point = self.held.axis, self.held.position
-        return Pose.from_axis(point - (axis @ point) * axis, axis)
+        return Pose.on_axis(self.held.position, self.held.axis)
 
     @property
     def around(self) -> Pose:
@@ -75,3 +74,11 @@ def bearings_of(mechanism: Mechanism, shaft: Shaft) -> dict[str, float]:
         if GROUND in joint.bodies and body in rotor
     }
     return dict(sorted(heights.items(), key=lambda item: item[1]))
+
+
+def pivot_of(mechanism: Mechanism, body: str) -> Pose | None:
+    """The frame, in the body's own, of the pin that joins it to the ground."""
+    for joint in mechanism.joints.values():
+        if set(joint.bodies) == {body, GROUND} and joint.is_pin:
+            return joint.frame_on(body)
+    return None

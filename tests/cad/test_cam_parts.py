@@ -107,7 +107,7 @@ def test_arcs_follow_a_curve_with_hollows_without_a_corner(tolerance):
     arcs, true = tangent_arcs(curve, tolerance), curve(np.linspace(0, 2 * np.pi, 8000))[0]
     for arc, following in zip(arcs, [*arcs[1:], arcs[0]], strict=True):
         assert arc.end == approx(following.start, abs=1e-9)
-        assert arc.heading * cmath.rect(1, arc.turn) == approx(following.heading, abs=1e-7)
-    points = np.concatenate([arc.samples(6)[0] for arc in arcs])
+        assert arc.heading(1.0) == approx(following.heading(0.0), abs=1e-7)
+    points = np.concatenate([arc.points(np.arange(6) / 6) for arc in arcs])
     line = shapely.LineString(np.c_[true.real, true.imag])
     assert shapely.distance(line, shapely.points(points.real, points.imag)).max() < tolerance

@@ -1,5 +1,7 @@
 """Gaps and overlaps through a cycle, against closed forms and the kernel's exact distance."""
 
+from types import SimpleNamespace
+
 import cadquery as cq
 import numpy as np
 import pytest
@@ -43,7 +45,7 @@ def spinning(**bodies):
             for name, (ratio, axis, origin) in {"ground": (0, Z, (0, 0, 0)), **bodies}.items()
         }
 
-    return placements
+    return SimpleNamespace(placements=placements, period=TURN)
 
 
 Z = (0.0, 0.0, 1.0)
@@ -51,7 +53,7 @@ CRANK = spinning(crank=(1, Z, (0, 0, 0)))
 
 
 def gaps(moving, fixed, body="ground", **options):
-    return find_gaps([part("a", "crank", moving)], [part("b", body, fixed)], CRANK, TURN, **options)
+    return find_gaps([part("a", "crank", moving)], [part("b", body, fixed)], CRANK, **options)
 
 
 def test_the_least_gap_and_its_angle_are_those_of_the_closed_form():
@@ -102,17 +104,17 @@ def test_twins_in_one_place_collide():
 def test_rolling_contact_is_a_collision_unless_it_is_designed():
     wheels = spinning(left=(1, Z, (0, 0, 0)), right=(-2, Z, (30, 0, 0)))
     parts = [part("a", "left", cylinder(20, 0, 5)), part("b", "right", cylinder(10, 0, 5))]
-    assert find_gaps(parts, [], wheels, TURN)[0].collides
-    assert find_gaps(parts, [], wheels, TURN, touching=[("b", "a")]) == []
+    assert find_gaps(parts, [], wheels)[0].collides
+    assert find_gaps(parts, [], wheels, touching=[("b", "a")]) == []
     parts[1] = part("b", "right", cylinder(10, 0, 5, x=0.2))
-    assert find_gaps(parts, [], wheels, TURN, touching=[("b", "a")])[0].collides
+    assert find_gaps(parts, [], wheels, touching=[("b", "a")])[0].collides
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_spatial_gaps_agree_with_the_kernels_distance(seed):
     random = np.random.default_rng(seed)
     axes = Rotation.random(2, rng=random).apply(Z)
-    placements = spinning(left=(1, axes[0], (0, 0, 0)), right=(-2, axes[1], (75, 0, 0)))
+    motion = spinning(left=(1, axes[0], (0, 0, 0)), right=(-2, axes[1], (75, 0, 0)))
     parts = [
         part("a", "left", box((30, 8, 5), tuple(random.uniform(-12, 12, 3)))),
         part("b", "right", box((4, 25, 9), tuple(random.uniform(-12, 12, 3)))),
@@ -121,14 +123,16 @@ def test_spatial_gaps_agree_with_the_kernels_distance(seed):
     def exact(angle):
         shapes = []
         for one in parts:
-            rotation, position = (each[0] for each in placements(np.array([angle]))[one.body])
+            rotation, position = (
+                each[0] for each in motion.placements(np.array([angle]))[one.body]
+            )
             plane = cq.Plane(tuple(1000 * position), tuple(rotation[:, 0]), tuple(rotation[:, 2]))
             shapes.append(one.shape.moved(cq.Location(plane)))
         return shapes[0].distance(shapes[1])
 
     rough = min(np.linspace(0, TURN, 90), key=exact)
     least = minimize_scalar(exact, bounds=(rough - 0.08, rough + 0.08)).fun
-    [gap] = find_gaps(parts, [], placements, TURN)
+    [gap] = find_gaps(parts, [], motion)
     assert least - 0.005 <= 1000 * gap.distance <= 1.0102 * least + 0.01
     assert exact(gap.angle) == approx(1000 * gap.distance, abs=0.01)
 
@@ -141,7 +145,7 @@ def test_a_post_sweeps_a_ring_out_of_the_cranks_free_space():
         part("arm", "crank", box((60, 10, 2), (0, 0, -1))),
     ]
     disc = shapely.Point(0, 0).buffer(0.08, quad_segs=64)
-    free = free_outline(disc, "crank", (0, 0.01), parts, CRANK, TURN, 0.002)
+    free = free_outline(disc, "crank", (0, 0.01), parts, CRANK, 0.002)
     inner, outer = sorted(free.geoms, key=lambda region: region.area)
     origin = shapely.Point(0, 0)
     assert 0.0425 < origin.distance(inner.exterior) <= origin.hausdorff_distance(inner) < 0.043
@@ -150,16 +154,16 @@ def test_a_post_sweeps_a_ring_out_of_the_cranks_free_space():
 
 
 def test_the_free_outline_in_a_tilted_frame_keeps_its_margin_in_spatial_motion():
-    placements = spinning(crank=(1, Z, (0, 0, 0)), arm=(1, (0.6, 0, 0.8), (60, 0, 0)))
+    motion = spinning(crank=(1, Z, (0, 0, 0)), arm=(1, (0.6, 0, 0.8), (60, 0, 0)))
     arm = part("arm", "arm", box((50, 6, 6), (0, 0, 0)))
     frame = Pose.from_axis((0, 0, 0.002), (0, 0.1, 1))
     disc = shapely.Point(0, 0).buffer(0.05)
-    free = free_outline(disc, "crank", (-0.003, 0.003), [arm], placements, TURN, 0.002, frame)
+    free = free_outline(disc, "crank", (-0.003, 0.003), [arm], motion, 0.002, frame)
     assert 0.5 * disc.area < free.area < disc.area
     outline = 1000 * shapely.get_coordinates(free.simplify(2e-5).exterior)[:-1]
     plane = cq.Plane((0, 0, 2), tuple(frame.rotation[:, 0]), tuple(frame.axis))
     plate = cq.Workplane(plane).polyline(outline.tolist()).close().extrude(3, both=True)
-    [gap] = find_gaps([part("plate", "crank", plate)], [arm], placements, TURN)
+    [gap] = find_gaps([part("plate", "crank", plate)], [arm], motion)
     assert 0.002 <= gap.distance < 0.003
 
 
@@ -168,7 +172,7 @@ def test_the_least_gap_is_found_among_many_wide_ones():
         return part(name, body, cq.Solid.makeBox(10, 10, 10, (x, -5, -5)))
 
     posts = [block(f"post-{x}", "ground", x) for x in (400, 90, 250)]
-    least = find_gaps([block("arm", "crank", 20)], posts, CRANK, TURN)[0]
+    least = find_gaps([block("arm", "crank", 20)], posts, CRANK)[0]
     assert least.second == "post-90"
     assert least.distance == approx((90 - np.hypot(30, 5)) / 1000, rel=0.011)
 
@@ -182,7 +186,7 @@ def test_a_hub_may_stand_against_a_shoulder_that_its_keyseat_grazes(depth, colli
         part("hub", "crank", hub.machined(hub.outline.prism(*hub.span))),
         part("key", "crank", key),
     ]
-    gaps = find_gaps(new, [part("shaft", "crank", shaft.cut(key).val())], CRANK, TURN)
+    gaps = find_gaps(new, [part("shaft", "crank", shaft.cut(key).val())], CRANK)
     assert bool(gaps) == collides
 
 
@@ -192,7 +196,7 @@ ARM = box((50, 10, 6), (20, 0, 0))
 
 def kinds(crank, frame, start=0.0):
     pair = part("crank", "crank", crank), part("frame", "ground", frame)
-    return [overlap.kind for overlap in find_overlaps([pair], CRANK, TURN, start)]
+    return [overlap.kind for overlap in find_overlaps([pair], CRANK, start)]
 
 
 def crank_in_wall(bore):
@@ -217,7 +221,7 @@ def test_a_fit_hides_no_jam_of_the_same_two_parts(bore, height):
 
 def test_a_jam_has_the_volume_and_the_angle_of_its_closed_form():
     pair = part("arm", "crank", ARM), part("post", "ground", post(np.pi / 2))
-    (jam,) = find_overlaps([pair], CRANK, TURN)
+    (jam,) = find_overlaps([pair], CRANK)
     assert jam.volume == approx(np.pi * 0.002**2 * 0.006, rel=0.02)
     assert jam.angle == approx(np.pi / 2, abs=3 / 40)
 
@@ -240,5 +244,5 @@ def test_geared_wheels_mesh_but_their_arms_may_not_meet():
         part(name, body, box((6, 25, 5), (0, 12.5, 10)))
         for name, body in (("c", "left"), ("d", "right"))
     ]
-    found = find_overlaps([discs, arms], wheels, TURN, geared=["left", "right"])
+    found = find_overlaps([discs, arms], wheels, geared=["left", "right"])
     assert {overlap.first: overlap.kind for overlap in found} == {"a": "teeth", "c": "jam"}

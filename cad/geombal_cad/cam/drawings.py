@@ -9,17 +9,18 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.interpolate import make_interp_spline
 
-from geombal_cad.cam.arcs import ArcSegment, tangent_arcs
+from geombal_cad.cam.arcs import entity, tangent_arcs
 from geombal_cad.cam.groove import Blank, Trace, flank_spline
 from geombal_cad.cam.solids import key_sizes
 from geombal_cad.cam.unit import Unit
 from geombal_cad.files import Circle, Line, Spline, write_dxf
 from geombal_cad.files.dxf import Entity
+from geombal_cad.plane import xy
+from geombal_cad.spaces.outline import Edge
 from geombal_cad.units import MM
-from geombal_solver.arrays import Array
+from geombal_solver.arrays import Array, Complexes
 
 _CURVES = {"pitch": 0, "inner": -1, "outer": 1}
 #: The ending of the name of the DXF that has the groove as splines.
@@ -54,13 +55,15 @@ class Drawings:
         dxfs = {ending: partial(self._dxf, entities) for ending, entities in outlines.items()}
         return {**dxfs, ".csv": self._csv, **curves}
 
-    def dxf_pitch(self) -> tuple[NDArray[np.complex128], NDArray[np.complex128]]:
+    def dxf_pitch(self) -> tuple[Complexes, Complexes]:
         """Points [m] and outward normals of the DXF's pitch curve, in the unit's frame."""
-        points, tangents = np.hstack([arc.samples(8) for arc in self._arcs(0)])
+        arcs, shares = self._arcs(0), np.arange(8) / 8
+        points = np.concatenate([arc.points(shares) for arc in arcs])
+        tangents = np.array([arc.heading(share) for arc in arcs for share in shares])
         back = cmath.rect(1, -self.angle)
-        return points * back / MM, 1j * tangents * back
+        return np.asarray(points * back / MM, complex), 1j * tangents * back
 
-    def spline_pitch(self) -> tuple[NDArray[np.complex128], NDArray[np.complex128]]:
+    def spline_pitch(self) -> tuple[Complexes, Complexes]:
         """The same of the spline DXF's pitch curve."""
         spline = self._spline(0)
         turns = np.linspace(0, 2 * np.pi, 4 * len(spline.c), endpoint=False)
@@ -81,14 +84,12 @@ class Drawings:
         return [Spline(spline.k, spline.t.tolist(), spline.c.tolist())]
 
     def _arc_entities(self, side: int) -> list[Entity]:
-        return [arc.entity() for arc in self._arcs(side)]
+        return [entity(arc) for arc in self._arcs(side)]
 
-    def _arcs(self, side: int) -> list[ArcSegment]:
+    def _arcs(self, side: int) -> list[Edge]:
         return tangent_arcs(partial(self._curve, side), self.tolerance)
 
-    def _curve(
-        self, side: int, turns: Array
-    ) -> tuple[NDArray[np.complex128], NDArray[np.complex128]]:
+    def _curve(self, side: int, turns: Array) -> tuple[Complexes, Complexes]:
         profile, turn = self.trace(turns), cmath.rect(1, self.angle)
         points = profile.curve(side * self.unit.half_width / MM) * MM
         return points * turn, -1j * profile.normal * np.exp(-1j * turns) * turn
@@ -103,10 +104,10 @@ class Drawings:
         width, _, depth = key_sizes(unit.spindle)
         mouth = math.sqrt(unit.spindle**2 - width**2 / 4)
         corners = [
-            _pair(complex(x, y * width / 2) * turn)
+            xy(complex(x, y * width / 2) * turn)
             for x, y in [(mouth, 1), (depth, 1), (depth, -1), (mouth, -1)]
         ]
-        layers["BOSS"] = [Circle(_pair(self.blank.center * turn), self.blank.radius)]
+        layers["BOSS"] = [Circle(xy(self.blank.center * turn), self.blank.radius)]
         layers["RIM"] = [Circle((0, 0), self.blank.rim)]
         layers["BORE"] = [Circle((0, 0), unit.sizes.bore * MM)]
         layers["SPINDLE"] = [Circle((0, 0), unit.spindle), *map(Line, corners, corners[1:])]
@@ -128,7 +129,3 @@ class Drawings:
         columns["curvature_per_mm"] = profile.curvature / MM
         table = np.column_stack(list(columns.values()))
         np.savetxt(path, table, "%.10g", ",", header=",".join(columns), comments="")
-
-
-def _pair(point: complex) -> tuple[float, float]:
-    return point.real, point.imag

@@ -9,6 +9,7 @@ from scipy.interpolate import make_interp_spline
 
 from geombal_cad.cam import solids
 from geombal_cad.cam.unit import Unit
+from geombal_cad.plane import pairs
 from geombal_solver.cam.sizes import TOOTH_ANGLE
 
 #: The play of the pair along the pitch circle, in modules.
@@ -51,7 +52,7 @@ def planet_gear(unit: Unit) -> cq.Solid:
 def _outline(unit: Unit, first: float, z: float) -> list[cq.Edge]:
     """Every tooth, with the middle of one at the angle `first` [rad]."""
     base = unit.distance / 2 * math.cos(TOOTH_ANGLE)
-    root, tip = unit.distance / 2 - _DEDENDUM * unit.module, tip_radius(unit)
+    root, tip = web_radii(unit)[1], tip_radius(unit)
     # Half the tooth's angle at the base circle, from which the involute unwinds towards its middle.
     half = (math.pi - BACKLASH) / (2 * unit.teeth) + math.tan(TOOTH_ANGLE) - TOOTH_ANGLE
     # The involute starts just below the lowest point that the mate's tip touches. Its cusp on the
@@ -65,7 +66,7 @@ def _outline(unit: Unit, first: float, z: float) -> list[cq.Edge]:
     for tooth in range(unit.teeth):
         turn = cmath.rect(1, first) * pitch**tooth
         for points, low in ((flank * turn, foot * turn), (flank.conj() * turn, foot.conj() * turn)):
-            spline = make_interp_spline(lengths, np.column_stack([points.real, points.imag]), k=5)
+            spline = make_interp_spline(lengths, pairs(points), k=5)
             edges += [solids.spline_edge(spline, z), solids.line(low, points[0], z)]
         edges.append(solids.arc(flank[-1] * turn, tip * turn, flank[-1].conj() * turn, z))
         edges.append(

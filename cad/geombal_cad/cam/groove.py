@@ -11,6 +11,7 @@ from scipy.interpolate import make_interp_spline
 
 from geombal_cad.cam import solids
 from geombal_cad.cam.unit import Unit
+from geombal_cad.plane import pairs
 from geombal_cad.units import MM
 from geombal_solver.arrays import Array
 
@@ -65,8 +66,7 @@ def flank_spline(trace: Trace, offset: float, unit: Unit) -> tuple[Any, Array]:
     """The flank `offset` outside the pitch curve [mm] as a periodic quintic, and its knots."""
 
     def flank(turns: Array) -> Array:
-        points = trace(turns).curve(offset / MM) * MM
-        return np.column_stack([points.real, points.imag])
+        return pairs(trace(turns).curve(offset / MM) * MM)
 
     def fitted(spans: int) -> tuple[Any, Array, float]:
         knots = np.linspace(0, 2 * np.pi, spans + 1)

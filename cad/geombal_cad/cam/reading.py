@@ -9,6 +9,8 @@ from OCP.BRepAdaptor import BRepAdaptor_Curve
 from OCP.gp import gp_Pnt, gp_Vec
 from OCP.TopAbs import TopAbs_REVERSED
 
+from geombal_cad.plane import fitted_center, pairs
+from geombal_cad.shapes import section_at
 from geombal_cad.units import MM
 from geombal_solver.arrays import Complexes
 from geombal_solver.errors import GoalError
@@ -29,7 +31,8 @@ def read_walls(cam: cq.Shape, z: float, inside: complex, count: int) -> tuple[Wa
 
     Each has at least `count` points.
     """
-    loops = {wire: _polygon(wire) for face in _section(cam, z) for wire in face.Wires()}
+    wires = [wire for face in section_at(cam, z).Faces() for wire in face.Wires()]
+    loops = {wire: shapely.Polygon(pairs(_sample(wire, _ROUGH)[0])) for wire in wires}
     roller, axis = shapely.Point(inside.real, inside.imag), shapely.Point(0, 0)
     rings = [
         wire for wire in sorted(loops, key=lambda w: loops[w].area) if loops[wire].contains(axis)
@@ -44,27 +47,13 @@ def read_walls(cam: cq.Shape, z: float, inside: complex, count: int) -> tuple[Wa
 
 def read_roller(roller: cq.Shape, z: float) -> tuple[complex, float]:
     """The centre and the radius [m] of a roller at the height `z` [m]."""
-    faces = _section(roller, z)
+    faces = section_at(roller, z).Faces()
     if len(faces) != 1:
         raise GoalError("the roller does not reach into the groove")
-    points = _sample(faces[0].outerWire(), _ROUGH)[0]
-    terms = np.column_stack([2 * points.real, 2 * points.imag, np.ones(len(points))])
-    x, y, _ = np.linalg.lstsq(terms, np.abs(points) ** 2)[0]
-    radii = np.abs(points - complex(x, y))
+    center, radii = fitted_center(pairs(_sample(faces[0].outerWire(), _ROUGH)[0]))
     if np.ptp(radii) > 1e-4 * radii.mean():
         raise GoalError("the roller is not round")
-    return complex(x, y), float(radii.mean())
-
-
-def _section(shape: cq.Shape, z: float) -> list[cq.Face]:
-    box = shape.BoundingBox()
-    size, center = 2 * box.DiagonalLength, (box.center.x, box.center.y, z * MM)
-    return shape.intersect(cq.Face.makePlane(size, size, center)).Faces()
-
-
-def _polygon(wire: cq.Wire) -> shapely.Polygon:
-    points = _sample(wire, _ROUGH)[0]
-    return shapely.Polygon(np.column_stack([points.real, points.imag]))
+    return complex(*center), float(radii.mean())
 
 
 def _wall(wire: cq.Wire, count: int, outwards: int) -> Wall:

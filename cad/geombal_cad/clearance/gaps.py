@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from geombal_cad.clearance.pairs import Pairs
-from geombal_cad.clearance.paths import Placements
+from geombal_cad.clearance.paths import Moving
 from geombal_cad.clearance.surface import SAG
 from geombal_cad.part import Part
 from geombal_cad.units import MM
@@ -32,11 +32,10 @@ class Gap:
 def find_gaps(
     new_parts: Sequence[Part],
     other_parts: Sequence[Part],
-    placements: Placements,
-    period: float,
+    motion: Moving,
     touching: Iterable[tuple[str, str]] = (),
 ) -> list[Gap]:
-    """Each new part against every other part, over `period` [rad]: collisions, then least first.
+    """Each new part against every other part, through the `motion`: collisions, then least first.
 
     Every collision and contact is listed, and the least gap; wider gaps may be left out.
     A gap is good to 0.05 mm plus 1%, and an overlap deeper than 0.08 mm is always found (both
@@ -47,7 +46,7 @@ def find_gaps(
     if not new_parts:
         return []
     parts = [*new_parts, *(part for part in other_parts if part not in new_parts)]
-    allowed, pair_of = {frozenset(pair) for pair in touching}, Pairs(placements, period).of
+    allowed, pair_of = {frozenset(pair) for pair in touching}, Pairs(motion).of
     gaps, apart = [], []
     for index, first in enumerate(new_parts):
         for second in parts[index + 1 :]:
@@ -57,7 +56,7 @@ def find_gaps(
             elif not pair.floor and (time := pair.overlap()) is not None:
                 if first.body == second.body and _only_graze(first, second):
                     continue
-                gaps.append(Gap(first.name, second.name, 0.0, time * period, True))
+                gaps.append(Gap(first.name, second.name, 0.0, time * motion.period, True))
     apart.sort(key=lambda entry: entry[0])
     # A wide gap is slow to measure, so the search widens only until it finds one.
     least, reach = np.inf, _FIRST_REACH
@@ -70,7 +69,7 @@ def find_gaps(
                 apart.append((floor, first, second))
                 continue
             distance, time, collides = found
-            gaps.append(Gap(first.name, second.name, distance / MM, time * period, collides))
+            gaps.append(Gap(first.name, second.name, distance / MM, time * motion.period, collides))
             least = min(least, distance or np.inf)
         reach *= 3
     return sorted(gaps, key=lambda gap: (not gap.collides, gap.distance))

@@ -9,9 +9,10 @@ import numpy as np
 from manifold3d import Manifold, OpType
 
 from geombal_cad.clearance.pairs import Pair, Pairs
-from geombal_cad.clearance.paths import Placements
+from geombal_cad.clearance.paths import Moving
 from geombal_cad.clearance.surface import SAG
 from geombal_cad.part import Part
+from geombal_cad.plane import wrap_of
 from geombal_cad.units import MM
 from geombal_solver.arrays import Array
 from geombal_solver.pose import Pose
@@ -41,16 +42,15 @@ class Overlap:
 
 def find_overlaps(
     pairs: Iterable[tuple[Part, Part]],
-    placements: Placements,
-    period: float,
+    motion: Moving,
     start: float = 0.0,
     geared: Collection[str] = (),
 ) -> list[Overlap]:
-    """Those `pairs` that overlap by more than about 0.1 mm over `period` [rad], largest first.
+    """Those `pairs` that overlap by more than about 0.1 mm through the `motion`, largest first.
 
     The parts were drawn at the drive angle `start`. The `geared` bodies turn in step.
     """
-    moving, found = Pairs(placements, period), []
+    moving, period, found = Pairs(motion), motion.period, []
     for first, second in pairs:
         pair = moving.near(first, second)
         if pair is None or (onset := pair.overlap()) is None:
@@ -94,10 +94,8 @@ class _Piece:
         if point is None or direction is None:
             return 0.0, np.inf
         into = Pose.from_axis(point - pair.moving.center, direction).inverse()
-        flat = into.apply(self.corners[1])[:, :2] @ (1, 1j)
-        turns = np.sort(np.angle(flat))
-        widest = np.diff(turns, append=turns[0] + 2 * np.pi).max()
-        return float(2 * np.pi - widest), float(np.ptp(np.abs(flat)))
+        flat = into.apply(self.corners[1])[:, :2]
+        return wrap_of(flat), float(np.ptp(np.hypot(*flat.T)))
 
 
 def _judged(pair: Pair, start: float, onset: float) -> tuple[Kind, float] | None:

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from geombal_cad.clearance.paths import Bearing, Paths, Placements, bows
+from geombal_cad.clearance.paths import Bearing, Moving, Paths, bows
 from geombal_cad.clearance.search import least_distance
 from geombal_cad.clearance.surface import Surface
 from geombal_cad.part import Part
@@ -107,10 +107,10 @@ class Pair:
 
 
 class Pairs:
-    """Follows surfaces over a `period` [rad] in which their bodies have `placements`."""
+    """Follows surfaces through the `motion` of their bodies."""
 
-    def __init__(self, placements: Placements, period: float) -> None:
-        self._paths = Paths(placements, period)
+    def __init__(self, motion: Moving) -> None:
+        self._paths = Paths(motion)
         self._swept: dict[tuple[Carried, str], Array] = {}
 
     def of(self, first: Part | Carried, second: Part | Carried) -> Pair:

@@ -3,8 +3,9 @@
 A path has shape (n + 1, 4, 3): at each sample, the images of three axes and an origin [mm].
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
@@ -12,12 +13,19 @@ from geombal_cad.clearance.surface import Pivot
 from geombal_cad.units import MM
 from geombal_solver.arrays import Array
 
-#: From drive angles (n,) [rad] to each body's rotations (n, 3, 3) and positions (n, 3) [m].
-Placements = Callable[[Array], Mapping[str, tuple[Array, Array]]]
-
 #: How far a point may leave the straight line between two samples [mm].
 _CHORD_ERROR = 0.002
 _FEWEST_STEPS, _MOST_STEPS = 512, 2**16
+
+
+class Moving(Protocol):
+    """A machine's motion, which repeats after a `period` [rad] of the drive."""
+
+    @property
+    def period(self) -> float: ...
+
+    def placements(self, angles: Array, /) -> Mapping[str, tuple[Array, Array]]:
+        """Each body's rotations (n, 3, 3) and positions (n, 3) [m] at drive angles (n,) [rad]."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,10 +40,10 @@ class Bearing:
 
 
 class Paths:
-    """Samples `placements` over `period` [rad] as finely as each question needs."""
+    """Samples a `motion` as finely as each question needs."""
 
-    def __init__(self, placements: Placements, period: float) -> None:
-        self._placements, self._period = placements, period
+    def __init__(self, motion: Moving) -> None:
+        self._placements, self._period = motion.placements, motion.period
         self._samples: dict[int, Mapping[str, tuple[Array, Array]]] = {}
         self._relative: dict[tuple[str, str, int], Array] = {}
         self._bearings: dict[tuple[str, str], Bearing] = {}

@@ -7,7 +7,7 @@ import shapely
 from manifold3d import CrossSection, Manifold
 from shapely.affinity import affine_transform, scale
 
-from geombal_cad.clearance.paths import Paths, Placements
+from geombal_cad.clearance.paths import Moving, Paths
 from geombal_cad.clearance.surface import Surface
 from geombal_cad.part import Part
 from geombal_cad.units import MM
@@ -23,15 +23,14 @@ def free_outline(
     body: str,
     heights: tuple[float, float],
     parts: Sequence[Part],
-    placements: Placements,
-    period: float,
+    motion: Moving,
     margin: float,
     frame: Pose | None = None,
 ) -> shapely.Geometry:
     """The part of `within` [m] whose prism between `heights` [m] stays clear of `parts`.
 
     Outlines and heights are in `frame`, which is fixed to `body` (by default its own frame).
-    Parts of other bodies stay `margin` [m] away over `period` [rad]; the body's own may touch.
+    Parts of other bodies stay `margin` [m] away through the `motion`; the body's own may touch.
     The outline errs on the safe side, by about 0.5 mm for a region up to 200 mm across.
     """
     frame = frame or Pose()
@@ -40,7 +39,7 @@ def free_outline(
         return within
     box = np.column_stack([np.reshape(free.bounds, (2, 2)), MM * np.sort(heights)])
     step = max(_STEP, _RELATIVE_STEP * float(np.ptp(box[:, :2], axis=0).max()))
-    paths = Paths(placements, period)
+    paths = Paths(motion)
     for part in parts:
         surface = Surface.of(part)
         path = paths.of(part.body, body, surface.center, surface.radius)
@@ -63,7 +62,7 @@ def free_outline(
 
 
 def _snapshots(path: Array, vertices: Array, step: float) -> Array:
-    """Placements along the path, between which no vertex travels further than `step` [mm]."""
+    """Moving along the path, between which no vertex travels further than `step` [mm]."""
     extremes = shapely.multipoints(vertices[:, :2]).convex_hull
     outline = shapely.get_coordinates(extremes)
     hull = np.vstack(

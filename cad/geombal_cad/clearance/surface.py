@@ -6,14 +6,15 @@ from typing import TYPE_CHECKING, Self
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from manifold3d import Error, Manifold, Mesh64
+from manifold3d import Error, Manifold
 from trimesh.triangles import closest_point
 
 from geombal_cad.clearance.search import Tree, enclose_rings
 from geombal_cad.meshing import tessellate, topology
+from geombal_cad.meshing.shells import as_manifold, from_manifold
 from geombal_cad.meshing.winding import winding_number
 from geombal_cad.part import Part
-from geombal_cad.triangles import least_radii
+from geombal_cad.plane import along_z, least_radii
 from geombal_solver.arrays import Array, Indices
 from geombal_solver.pose import Pose
 
@@ -90,16 +91,12 @@ class Surface:
     @cached_property
     def solid(self) -> Manifold:
         """What it encloses; its convex hull, which is safe, if the facets do not close."""
-        corners, faces = np.array(self.vertices, order="C"), self.faces.astype(np.uint64, "C")
-        solid = Manifold(Mesh64(corners, faces))
+        solid = as_manifold(self.vertices, self.faces)
         return solid if solid.status() == Error.NoError else Manifold.hull_points(self.vertices)
 
     def without(self, region: Manifold) -> "Surface":
         """The surface of what is left of it outside a `region`."""
-        mesh = (self.solid - region).to_mesh64()
-        return Surface(
-            np.array(mesh.vert_properties), np.array(mesh.tri_verts, np.int64), self.center, 0.0
-        )
+        return Surface(*from_manifold(self.solid - region), self.center, 0.0)
 
     @cached_property
     def landmarks(self) -> Array:
@@ -137,7 +134,7 @@ class Surface:
             rings[leaves, 2] = np.linalg.norm(corners, axis=2).max(axis=1)
         else:
             corners = Pose.from_axis(point, direction).inverse().apply(rows[leaves])
-            flat, heights = corners[:, :, 0] + 1j * corners[:, :, 1], corners[:, :, 2]
+            flat, heights = along_z(corners), corners[:, :, 2]
             rings[leaves] = np.column_stack(
                 [least_radii(flat), heights.min(1), np.abs(flat).max(1), heights.max(1)]
             )

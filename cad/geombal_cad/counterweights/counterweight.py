@@ -17,7 +17,7 @@ from geombal_solver.strength.margins import Finding
 if TYPE_CHECKING:
     import cadquery as cq
 
-    from geombal_cad.clearance.paths import Placements
+    from geombal_cad.clearance.paths import Moving
     from geombal_cad.counterweights.shape import Shape
     from geombal_cad.strength.held import Duty, Held
 
@@ -30,7 +30,7 @@ class Seat:
 
     `frame` is in the body's frame, with z along the weight's axis. Its origin is the point of the
     axis nearest to the body's origin, so for an axis along z its heights are the body's own z.
-    `height` is the pivot's [m]. `motion` gives the machine's placements and their period [rad].
+    `height` is the pivot's [m]. `motion` gives the machine's.
     """
 
     name: str
@@ -39,7 +39,7 @@ class Seat:
     material: Material
     frame: Pose
     height: float
-    motion: "Callable[[], tuple[Placements, float]]"
+    motion: "Callable[[], Moving]"
 
     @property
     def dimensions(self) -> list[Dimension]:

@@ -8,8 +8,9 @@ import cadquery as cq
 import shapely
 from OCP.BRepAdaptor import BRepAdaptor_Surface
 
-from geombal_cad.spaces.outline import Loop, Outline, circle
-from geombal_cad.spaces.rounding import Corner, Edge, edges_of, joined, rounded
+from geombal_cad.shapes import section_at
+from geombal_cad.spaces.outline import Edge, Loop, Outline, circle, edges_of
+from geombal_cad.spaces.rounding import Corner, joined, rounded
 from geombal_cad.units import MM
 
 #: The area [m] at a height [m] in which there may be material, or in which there is.
@@ -81,9 +82,8 @@ def _rounded(loop: Loop, radius: float, area: shapely.Geometry | None, pocket: b
     def radius_of(corner: Corner) -> float:
         if pocket:
             return radius * (corner.bend > 0 and has(corner.point - radius / 20 * corner.inside))
-        return (
-            0.0 if corner.bend > -_SHALLOW and is_cramped(corner) else plate_radius(corner, radius)
-        )
+        is_left = corner.bend > -_SHALLOW and is_cramped(corner)
+        return 0.0 if is_left else plate_radius(corner, radius)
 
     return rounded(loop, radius_of, is_cramped)
 
@@ -105,12 +105,8 @@ def _levels(solid: cq.Solid) -> list[float]:
 
 def _outlines(solid: cq.Solid, low: float, high: float) -> list[Outline]:
     """The section between two heights [m], with the material to the left of each loop."""
-    box = solid.BoundingBox()
-    if MM * (high - low) > box.zlen - 1e-4:
-        faces = solid.faces("<Z").Faces()
-    else:
-        size, middle = 2 * (box.DiagonalLength + box.center.Length), MM * (low + high) / 2
-        faces = solid.intersect(cq.Face.makePlane(size, size, (0, 0, middle))).Faces()
+    is_whole = MM * (high - low) > solid.BoundingBox().zlen - 1e-4
+    faces = (solid.faces("<Z") if is_whole else section_at(solid, (low + high) / 2)).Faces()
     return [
         Outline(_loop(face.outerWire(), True), [_loop(hole, False) for hole in face.innerWires()])
         for face in faces

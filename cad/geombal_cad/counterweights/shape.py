@@ -11,7 +11,7 @@ import numpy as np
 from geombal_cad.counterweights.finishing import Room, finished
 from geombal_cad.dimensions import Dimension, lengths
 from geombal_cad.files import write_dxf
-from geombal_cad.shapes import as_one
+from geombal_cad.shapes import as_one, section_at
 from geombal_cad.spaces.outline import Outline
 from geombal_cad.units import MM
 
@@ -75,12 +75,9 @@ class Shape:
     def write_drawing(self, path: Path, more: Mapping[str, cq.Shape] = {}) -> None:
         """The outline at each section, and `more` layers, as DXF seen down the axis."""
         shape, layers = as_one(self.solids), {}
-        box = shape.BoundingBox()
-        size = 2 * (box.DiagonalLength + box.center.Length)
         for index, height in enumerate(self.sections, 1):
             name = "OUTLINE" if len(self.sections) == 1 else f"OUTLINE-{index}"
-            plane = cq.Face.makePlane(size, size, (0, 0, MM * height))
-            layers[name] = shape.intersect(plane).clean()
+            layers[name] = section_at(shape, height).clean()
         write_dxf(path, {**layers, **more})
 
 

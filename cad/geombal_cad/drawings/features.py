@@ -6,8 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from geombal_cad.boxes import unbroken
 from geombal_cad.drawings.holes import Hole, find_holes, hexagon
-from geombal_cad.drawings.patches import PARALLEL, SAME, Patch, along_z
+from geombal_cad.drawings.patches import PARALLEL, SAME, Patch
+from geombal_cad.plane import along_z
 from geombal_cad.standards.keys import key_for
 from geombal_cad.units import MM
 from geombal_solver.arrays import Complexes
@@ -32,12 +34,7 @@ class Faces:
     @property
     def stretches(self) -> list[tuple[float, float]]:
         """The same of each unbroken run of them, from the front back."""
-        runs: list[tuple[float, float]] = []
-        for low, high in sorted((patch.span for patch in self.patches), key=lambda span: -span[1]):
-            if runs and high > runs[-1][0] - SAME:
-                low, high = min(low, runs[-1][0]), runs.pop()[1]
-            runs.append((low, high))
-        return runs
+        return unbroken((patch.span for patch in self.patches), SAME)[::-1]
 
     @property
     def points(self) -> Complexes:
@@ -109,9 +106,8 @@ def find_features(patches: Sequence[Patch], existing: Sequence[Patch] = ()) -> F
     keyways = list(_keyways(left, [p for p in (*patches, *existing) if is_upright_arc(p)]))
     take(lambda patch: any(patch in one.patches for one in keyways))
     sides = _grouped([patch for patch in left if _is_upright_plane(patch)], _hexagon_of)
-    holes = find_holes(left) + [
-        hexagon(one.patches, left) for one in sides if len(one.patches) == 6
-    ]
+    holes = find_holes(left)
+    holes += [hexagon(one.patches, left) for one in sides if len(one.patches) == 6]
     take({patch for hole in holes for patch in hole.patches}.__contains__)
     levels = levels_of(take(is_level))
     arcs = _grouped(take(is_upright_arc), lambda p: (*p.origin[:2], p.radius, p.hollow))
@@ -185,11 +181,8 @@ def _keyways(patches: Sequence[Patch], cylinders: Sequence[Patch]) -> Iterator[K
     centers = np.array([cylinder.center for cylinder in cylinders])
     for floor in planes if cylinders else ():
         (start, end), (low, high) = line_ends(floor), floor.span
-        middle, normal, half = (
-            (start + end) / 2,
-            complex(*floor.direction[:2]),
-            abs(end - start) / 2,
-        )
+        middle, half = (start + end) / 2, abs(end - start) / 2
+        normal = complex(*floor.direction[:2])
         for index in np.flatnonzero(np.abs(((centers - middle) / normal).imag) < SAME).tolist():
             host = cylinders[index]
             way, radius = -normal if host.hollow else normal, host.radius

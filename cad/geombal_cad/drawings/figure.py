@@ -19,6 +19,7 @@ from geombal_cad.drawings.marks import (
     bounds,
     plain,
 )
+from geombal_cad.plane import pairs
 from geombal_solver.arrays import Array, Complexes
 
 #: A "note" stands outside the part, on an arrow. A "tag" stands close by, and a "datum" is boxed.
@@ -42,7 +43,7 @@ class Figure:
         self.scale = scale
         self.marks: list[Mark] = [stroke.placed(0, scale) for stroke in strokes]
         self.corners = np.concatenate([mark.points for mark in plain(self.marks)])
-        self._part = shapely.multipoints(_pairs(self.corners)).convex_hull
+        self._part = shapely.multipoints(pairs(self.corners)).convex_hull
         self._waiting: list[tuple[int, Callable[[], None]]] = []
         self._labels: list[Any] = []
         self._leaders: list[Any] = []
@@ -102,7 +103,7 @@ class Figure:
     def finished(self, title: str) -> list[Mark]:
         """Everything, with each label placed and the `title` below."""
         solid = [m for m in plain(self.marks) if isinstance(m, Stroke) and m.style != "hatch"]
-        self._lines = shapely.MultiLineString([_pairs(stroke.points) for stroke in solid])
+        self._lines = shapely.MultiLineString([pairs(stroke.points) for stroke in solid])
         shapely.prepare([self._lines, self._part])
         self._labels = [shapely.box(*bounds([m])) for m in self.marks if isinstance(m, Label)]
         self._bounds = bounds(self.marks)
@@ -150,7 +151,7 @@ class Figure:
         self, box: Array, shifts: Complexes, costs: Any, outside: bool, paths: Any = None
     ) -> int:
         """The cheapest of some shifts of a box. It covers a line only if it must."""
-        boxes = box + _CLEAR * np.array([-1, -1, 1, 1]) + np.tile(_pairs(shifts), 2)
+        boxes = box + _CLEAR * np.array([-1, -1, 1, 1]) + np.tile(pairs(shifts), 2)
         shapes = shapely.box(*boxes.T)
         labels, leaders = shapely.STRtree(self._labels), shapely.STRtree(self._leaders)
 
@@ -163,17 +164,13 @@ class Figure:
         if outside:
             costs += 1e3 * shapely.intersects(self._part, shapes)
         if paths is not None:
-            lines = shapely.linestrings(_pairs(paths))
+            lines = shapely.linestrings(pairs(paths))
             costs += 1e4 * hits(labels, lines) + _CROSSING * hits(leaders, lines)
         return int(costs.argmin())
 
     def _keep(self, marks: list[Mark], leader: Complexes) -> None:
         self.marks += marks
         self._labels += [shapely.box(*bounds([m])) for m in plain(marks) if isinstance(m, Label)]
-        self._leaders.append(shapely.linestrings(_pairs(leader)))
+        self._leaders.append(shapely.linestrings(pairs(leader)))
         box = bounds(marks)
         self._bounds = np.r_[np.minimum(box, self._bounds)[:2], np.maximum(box, self._bounds)[2:]]
-
-
-def _pairs(points: Complexes) -> Array:
-    return np.stack([points.real, points.imag], axis=-1)

@@ -14,6 +14,7 @@ from reportlab.pdfgen.canvas import Canvas
 
 from geombal_cad.drawings.lettering import runs
 from geombal_cad.drawings.marks import CAPITAL, PENS, Label, Measure, Sheet, Stroke, plain
+from geombal_cad.plane import xy
 
 _GREY = 0.4
 #: Hebrew and Arabic words, which are drawn from the right.
@@ -26,7 +27,7 @@ _HUNDREDTHS = 100
 
 def write_pdf(sheets: Sequence[Sheet], title: str, path: Path) -> None:
     """A page for each sheet."""
-    canvas = Canvas(str(path), pagesize=_xy(sheets[0].size * mm), invariant=1)
+    canvas = Canvas(str(path), pagesize=xy(sheets[0].size * mm), invariant=1)
     canvas.setTitle(title)
     canvas.setAuthor("geombal")
     for sheet in sheets:
@@ -77,7 +78,7 @@ def as_svg(sheet: Sheet) -> str:
         f'lengthAdjust="spacingAndGlyphs">{escape(label.text)}</text>'
         for label in sheet.labels
     ]
-    wide, high = _xy(sheet.size)
+    wide, high = xy(sheet.size)
     return (
         f'<svg viewBox="0 {-high} {wide} {high}" font-family="Verdana, '
         f'sans-serif"><g transform="scale(1 -1)">{"".join(paths)}</g>{"".join(texts)}</svg>'
@@ -114,7 +115,7 @@ def write_sheets_dxf(sheets: Sequence[Sheet], path: Path) -> None:
         for mark in (mark.placed(page * sheet.size.real) for mark in sheet.marks):
             add = _add_dimension if isinstance(mark, Measure) else _add
             add(drawing.modelspace(), mark, size)  # type: ignore[arg-type]
-    drawing.set_modelspace_vport(size * sheets[0].size.imag, _xy(size * sheets[0].size / 2))
+    drawing.set_modelspace_vport(size * sheets[0].size.imag, xy(size * sheets[0].size / 2))
     drawing.saveas(path)
 
 
@@ -129,7 +130,7 @@ def _add_dimension(space: Any, measure: Measure, size: float) -> None:
         "defpoint3": measure.ends[1],
         "text_midpoint": complex(label.points.mean()),
     }
-    attributes = {name: _xy(size * place) for name, place in places.items()}
+    attributes = {name: xy(size * place) for name, place in places.items()}
     # 32 says that the block is this dimension's alone, and 128 that its text was placed.
     more = {"dimtype": 32 + 128, "angle": 90 * label.turned, "text": label.text, "layer": "THIN"}
     space.new_entity("DIMENSION", {**attributes, **more, "geometry": block.name})
@@ -139,25 +140,21 @@ def _add(space: Any, mark: Stroke | Label, size: float) -> None:
     if isinstance(mark, Label):
         # These would start DXF's own codes.
         text = mark.text.replace("^", "^ ").replace("%%", "%%%%%%").replace("\\U+", "\\U+005CU+")
-        place = {"insert": _xy(size * mark.at), "rotation": 90 * mark.turned, "layer": "TEXT"}
+        place = {"insert": xy(size * mark.at), "rotation": 90 * mark.turned, "layer": "TEXT"}
         space.add_text(text, height=size * CAPITAL * mark.size, dxfattribs=place)
         return
     mark, layer = mark.placed(0, size), {"layer": mark.style.upper()}
     first, last = mark.points[[0, -1]].tolist()
     if mark.center is not None:
-        circle = _xy(mark.center), abs(first - mark.center)
+        circle = xy(mark.center), abs(first - mark.center)
         ends = [math.degrees(cmath.phase(end - mark.center)) % 360 for end in (first, last)]
         if abs(last - first) < 1e-6:
             space.add_circle(*circle, dxfattribs=layer)
         else:
             space.add_arc(*circle, *ends, dxfattribs=layer)
     elif mark.style == "solid":
-        space.add_solid(list(map(_xy, mark.points.tolist())), dxfattribs=layer)
+        space.add_solid(list(map(xy, mark.points.tolist())), dxfattribs=layer)
     elif len(mark.points) == 2:
-        space.add_line(_xy(first), _xy(last), dxfattribs=layer)
+        space.add_line(xy(first), xy(last), dxfattribs=layer)
     else:
-        space.add_lwpolyline(map(_xy, mark.points.tolist()), dxfattribs=layer)
-
-
-def _xy(point: complex) -> tuple[float, float]:
-    return point.real, point.imag
+        space.add_lwpolyline(map(xy, mark.points.tolist()), dxfattribs=layer)

@@ -19,16 +19,11 @@ from OCP.TopAbs import TopAbs_FORWARD
 
 from geombal_cad.solids import bounds
 from geombal_cad.units import MM
-from geombal_solver.arrays import Array, Complexes
+from geombal_solver.arrays import Array
 from geombal_solver.inertia import Inertia
 
 #: Sizes that differ by less are the same [mm], and so are directions [rad].
 SAME, PARALLEL = 1e-3, 1e-5
-
-
-def along_z(points: Array) -> Complexes:
-    """Points (..., 3) as they are seen along z."""
-    return np.asarray(points[..., 0] + 1j * points[..., 1], complex)
 
 
 def _edge_points(curve: Any, sag: float) -> Array:

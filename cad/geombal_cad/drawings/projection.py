@@ -26,9 +26,12 @@ from OCP.TopAbs import TopAbs_VERTEX
 from OCP.TopExp import TopExp_Explorer
 from OCP.TopoDS import TopoDS
 
+from geombal_cad.boxes import unbroken
 from geombal_cad.drawings.marks import Stroke, Style
-from geombal_cad.drawings.patches import PARALLEL, SAME, Patch, along_z
+from geombal_cad.drawings.patches import PARALLEL, SAME, Patch
+from geombal_cad.plane import along_z, pairs
 from geombal_cad.solids import bounds
+from geombal_cad.units import Span
 from geombal_solver.arrays import Array, Complexes
 
 #: How far a line may stray from its edge, as a share of the part's size, and turn [rad].
@@ -150,10 +153,8 @@ def _circles(shape: cq.Shape, projection: Projection) -> list[tuple[complex, flo
         if curve.GetType() == GeomAbs_Circle:
             circle = curve.Circle()
             if abs(projection.flat(circle.Axis().Direction().Coord())) < PARALLEL:
-                center, radius = (
-                    complex(projection.flat(circle.Location().Coord())),
-                    circle.Radius(),
-                )
+                center = complex(projection.flat(circle.Location().Coord()))
+                radius = circle.Radius()
                 circles[np.round(center, 4), round(radius, 4)] = center, radius
     return list(circles.values())
 
@@ -176,27 +177,21 @@ def _joined(
         yield Stroke(along_z(shapely.get_coordinates(line.simplify(sag / 10))), style)
 
 
-def _stretches(starts: Array, turns: Array, gap: float) -> list[list[float]]:
+def _stretches(starts: Array, turns: Array, gap: float) -> list[Span]:
     """The first and the last angle [rad] of each unbroken run of some short arcs."""
-    runs: list[list[float]] = []
-    for start, turn in sorted(zip(starts.tolist(), turns.tolist(), strict=True)):
-        if not runs or start > runs[-1][1] + gap:
-            runs.append([start, start])
-        runs[-1][1] = max(runs[-1][1], start + turn)
+    runs = unbroken(zip(starts.tolist(), (starts + turns).tolist(), strict=True), gap)
     if len(runs) > 1 and runs[-1][1] + gap > runs[0][0] + math.tau:
-        runs[-1][1] = max(runs[-1][1], runs.pop(0)[1] + math.tau)
+        return [*runs[1:-1], (runs[-1][0], max(runs[-1][1], runs[0][1] + math.tau))]
     return runs
 
 
 def _as_lines(lines: Iterable[Complexes]) -> shapely.Geometry:
-    return shapely.MultiLineString([np.column_stack([one.real, one.imag]) for one in lines])
+    return shapely.MultiLineString([pairs(one) for one in lines])
 
 
 def _covered(ends: Complexes, others: Complexes, sag: float) -> NDArray[np.bool_]:
     """Whether each short line lies along some of the `others`."""
     lines, probes = _as_lines(others), ends @ [[0.9, 0.5, 0.1], [0.1, 0.5, 0.9]]
     shapely.prepare(lines)
-    near = shapely.dwithin(
-        lines, shapely.points(np.stack([probes.real, probes.imag], -1)), 2.5 * sag
-    )
+    near = shapely.dwithin(lines, shapely.points(pairs(probes)), 2.5 * sag)
     return np.asarray(near.all(axis=1))

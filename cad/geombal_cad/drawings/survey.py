@@ -9,7 +9,7 @@ from functools import cached_property
 import cadquery as cq
 import numpy as np
 
-from geombal_cad.dimensions import FRAME, Dimension, by_name, members
+from geombal_cad.dimensions import Dimension, by_name, frame_of, members
 from geombal_cad.drawings.features import (
     Faces,
     Features,
@@ -61,7 +61,7 @@ class Survey:
         """Survey a new part, or a machined copy of the `original`, on a body with this `pivot`."""
         whole = part.shape.Faces()
         faces = (new_faces(part.shape, original.shape) if original else []) or whole
-        made, stated = set(faces), stated_frame(_dimensions(part))
+        made, stated = set(faces), frame_of(_dimensions(part))
         kept, patches = [face for face in whole if face not in made], list(map(Patch, faces))
         axis = stated or pivot or _own_frame(patches, part)
         frame = axis
@@ -236,15 +236,6 @@ class Survey:
 def axis_crossing(plane: Patch) -> float:
     """The z at which an inclined plane crosses the axis."""
     return float(plane.offset / plane.direction[2])
-
-
-def stated_frame(dimensions: Sequence[Dimension]) -> Pose | None:
-    """The first weight's frame among some dimensions."""
-    values = by_name(reversed(dimensions))
-    if not values.keys() >= set(FRAME):
-        return None
-    origin, z, x = (np.array(values[name], float) for name in FRAME)
-    return Pose(np.column_stack([x, np.cross(z, x), z]), origin)
 
 
 def _dimensions(part: Part) -> list[Dimension]:

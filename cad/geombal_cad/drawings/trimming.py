@@ -12,6 +12,7 @@ from geombal_cad.drawings.features import Faces, is_level, levels_of
 from geombal_cad.drawings.patches import SAME, Patch
 from geombal_cad.drawings.survey import Survey, axis_crossing
 from geombal_cad.families.holes import DRILLS
+from geombal_cad.plane import pairs
 from geombal_cad.standards.keys import depth_tolerance
 from geombal_cad.standards.tolerances import general_tolerance
 from geombal_cad.units import MM
@@ -98,9 +99,7 @@ def find_trim(survey: Survey, most: float, heavy: complex | None) -> Trim | None
     flats = [p for p in patches if is_level(p) or (p.kind == "PLANE" and abs(p.direction[2]) > 0.5)]
     flats = sorted(flats, key=lambda patch: -patch.face.Area())[:6]
     tunnels = [Faces(hole.patches).points for hole in survey.features.holes]
-    taken = shapely.union_all(
-        [shapely.multipoints(np.column_stack([p.real, p.imag])).convex_hull for p in tunnels]
-    )
+    taken = shapely.union_all([shapely.multipoints(pairs(p)).convex_hull for p in tunnels])
     heights = np.array([level.first.origin[2] for level in levels_of(patches)])
     faces = [(p, p.area - taken, _depth_behind(p, heights, survey)) for p in flats]
     reach = float(np.abs(Faces(patches).points).max())

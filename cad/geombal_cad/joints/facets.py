@@ -7,8 +7,9 @@ import numpy as np
 import trimesh
 
 from geombal_cad.joints.contacts import by_direction
-from geombal_cad.joints.features import Round, fitted_center, wrap_of
+from geombal_cad.joints.features import Round
 from geombal_cad.joints.survey import Features
+from geombal_cad.plane import fitted_center, wrap_of
 from geombal_solver.arrays import Array
 from geombal_solver.inertia import Inertia
 from geombal_solver.lines import upright

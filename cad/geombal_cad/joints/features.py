@@ -19,8 +19,10 @@ from OCP.ShapeAnalysis import ShapeAnalysis_CanonicalRecognition
 from OCP.Standard import Standard_NullObject
 from OCP.TopAbs import TopAbs_REVERSED
 
+from geombal_cad.boxes import unbroken
 from geombal_cad.joints.nearness import clusters
 from geombal_cad.joints.tolerances import SAME, TOUCHING
+from geombal_cad.plane import fitted_center, wrap_of
 from geombal_cad.units import MM
 from geombal_solver.arrays import Array
 from geombal_solver.lines import upright
@@ -172,15 +174,6 @@ def _recognised(face: cq.Face) -> Any:
     return gp_Sphere(gp_Ax3(gp_Pnt(*(MM * center)), gp_Dir(0, 0, 1)), MM * radii.mean())
 
 
-def fitted_center(points: Array) -> tuple[Array, Array]:
-    """The centre of the best circle or sphere through `points` (n, 2 or 3), and their distances."""
-    middle = points.mean(axis=0)
-    arms = points - middle
-    rows = np.column_stack([2 * arms, np.ones(len(arms))])
-    center = np.linalg.lstsq(rows, (arms**2).sum(axis=1), rcond=None)[0][:-1]
-    return middle + center, np.linalg.norm(arms - center, axis=1)
-
-
 def _samples(face: cq.Face, across: int, along: int) -> tuple[Array, Array]:
     """Points and outward normals on a grid over the face's parameters."""
     surface, point, normal, rows = BRepGProp_Face(face.wrapped), gp_Pnt(), gp_Vec(), []
@@ -192,12 +185,6 @@ def _samples(face: cq.Face, across: int, along: int) -> tuple[Array, Array]:
             rows.append((point.Coord(), normal.Coord()))
     table = np.array(rows)
     return table[:, 0] / MM, table[:, 1]
-
-
-def wrap_of(radial: Array) -> float:
-    """The angle that points (n, 2) go round the origin: a turn less the widest gap between them."""
-    angles = np.sort(np.arctan2(radial[:, 1], radial[:, 0]))
-    return float(2 * np.pi - np.diff(angles, append=angles[0] + 2 * np.pi).max())
 
 
 def whole_rounds(pieces: Sequence[Round]) -> Iterator[Round]:
@@ -219,15 +206,8 @@ def whole_rounds(pieces: Sequence[Round]) -> Iterator[Round]:
             for one in (pieces[k] for k in surface)
             for middle in [float((one.position - first.position) @ first.axis)]
         )
-        runs: list[list[tuple[float, float, float]]] = []
-        end = -np.inf
-        for span in spans:
-            if span[0] > end + SAME:
-                runs.append([])
-            runs[-1].append(span)
-            end = max(end, span[1])
-        for run in runs:
-            low, high = run[0][0], max(span[1] for span in run)
+        for low, high in unbroken((span[:2] for span in spans), SAME):
+            run = [span for span in spans if low <= span[0] <= high]
             middles = {(a + b) / 2 for a, b, _ in run}
             wrap = max(sum(w for a, b, w in run if a <= middle <= b) for middle in middles)
             position = first.position + (low + high) / 2 * first.axis

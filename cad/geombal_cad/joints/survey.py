@@ -7,7 +7,6 @@ from itertools import chain, product
 
 import cadquery as cq
 import numpy as np
-from OCP.BRep import BRep_Tool
 
 from geombal_cad.integration import solid_inertia
 from geombal_cad.joints import contacts
@@ -16,7 +15,7 @@ from geombal_cad.joints.contacts import Contact, by_direction
 from geombal_cad.joints.features import Ball, Flat, Round, faces_of
 from geombal_cad.joints.teeth import LEAST_TEETH, Mesh, Wheel, find_meshes, find_wheels
 from geombal_cad.joints.tolerances import FULL_ROUND, HALF_ROUND, NEAR, in_line
-from geombal_cad.shapes import pose_of, unplaced
+from geombal_cad.shapes import corners_of, pose_of, unplaced
 from geombal_cad.solids import bounds
 from geombal_cad.units import MM
 from geombal_solver.arrays import Array
@@ -68,10 +67,9 @@ class Features:
 
 
 def _wheels(shape: cq.Shape, bulk: Inertia, rounds: Sequence[Round]) -> Iterator[Wheel]:
-    vertices = shape.Vertices()
-    if len(vertices) < 4 * LEAST_TEETH:
+    corners = corners_of(shape) / MM
+    if len(corners) < 4 * LEAST_TEETH:
         return
-    corners = np.array([BRep_Tool.Pnt_s(vertex.wrapped).Coord() for vertex in vertices]) / MM
     lines: list[Line] = []
     for one in sorted(rounds, key=lambda one: off_line(bulk.center, one) / one.radius):
         if len(lines) < _WHEEL_LINES and not any(in_line(one, line) for line in lines):

@@ -1,7 +1,6 @@
 """Parametric links, shafts and frames. Sizes are in metres, and shapes in millimetres."""
 
 from geombal_cad.links.frames import Block, base, bearing
-from geombal_cad.links.overlaps import shared_volume
 from geombal_cad.links.plates import Eye, plate
 from geombal_cad.links.turned import NECK, SHELL, RodEnd, piston, rod, shaft
 
@@ -17,5 +16,4 @@ __all__ = [
     "plate",
     "rod",
     "shaft",
-    "shared_volume",
 ]

@@ -28,15 +28,11 @@ def tessellate(shape: cq.Shape, tolerance_mm: float, angle: float = 0.3) -> "tri
     """
     import trimesh
 
-    points, triangles, count = [], [], 0
-    for solid in shape.Solids():
-        vertices, faces = _closed_mesh(solid, tolerance_mm, angle)
-        points.append(vertices)
-        triangles.append(faces + count)
-        count += len(vertices)
-    if not count:
+    meshes = [_closed_mesh(solid, tolerance_mm, angle) for solid in shape.Solids()]
+    vertices, faces = topology.joined(meshes)
+    if not len(vertices):
         raise InputError("this shape holds no solid that can be meshed. Close its surfaces.")
-    mesh = trimesh.Trimesh(np.concatenate(points), np.concatenate(triangles), process=False)
+    mesh = trimesh.Trimesh(vertices, faces, process=False)
     mesh.remove_unreferenced_vertices()
     return mesh
 

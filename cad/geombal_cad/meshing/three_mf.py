@@ -63,9 +63,9 @@ def read_3mf(path: Path) -> tuple[Array, Indices, float, list[str]]:
         notes.append("a slicer saved it. It is weighed as solid, so for infill give its real mass.")
     if roles and "part" not in roles:
         raise InputError("it holds only supports and modifiers. Export the part itself.")
-    whole = _joined([part for volumes in placed for part in _material(volumes, notes)])
+    whole = topology.joined([part for volumes in placed for part in _material(volumes, notes)])
     unit = _UNITS[package.root.get("unit", "millimeter").removesuffix("s")]
-    return whole.vertices, whole.faces, unit, notes
+    return *whole, unit, notes
 
 
 class _ModelBuilder:
@@ -183,16 +183,17 @@ def _role(part: Element) -> _Role:
     return "helper" if values.get("modifier") == "1" else "part"
 
 
-def _material(volumes: list[_Volume], notes: list[str]) -> list[_Volume]:
+def _material(volumes: list[_Volume], notes: list[str]) -> list[tuple[Array, Indices]]:
     """The parts of one build item. As in the slicers, a negative volume cuts those before it."""
-    parts: list[_Volume] = []
+    parts: list[tuple[Array, Indices]] = []
     for volume in volumes:
+        own = volume.vertices, volume.faces
         if volume.role == "part":
-            parts.append(volume)
+            parts.append(own)
         elif volume.role == "negative" and parts:
             solids = []
-            for one in (_joined(parts), volume):
-                vertices, faces, mends = mended(*topology.merged(one.vertices, one.faces))
+            for one in (topology.joined(parts), own):
+                vertices, faces, mends = mended(*topology.merged(*one))
                 solids.append(as_manifold(*untangled(vertices, faces)[:2]))
                 notes += mends
             if any(solid.is_empty() for solid in solids):
@@ -200,12 +201,5 @@ def _material(volumes: list[_Volume], notes: list[str]) -> list[_Volume]:
                     "a negative volume cannot be cut from its mesh, where more than two faces "
                     "share an edge. Export it from the slicer as STL, with the cut made."
                 )
-            parts = [_Volume(*from_manifold(solids[0] - solids[1]), "part")]
+            parts = [from_manifold(solids[0] - solids[1])]
     return parts
-
-
-def _joined(volumes: list[_Volume]) -> _Volume:
-    starts = np.cumsum([0, *(len(volume.vertices) for volume in volumes)])
-    faces = [volume.faces + start for volume, start in zip(volumes, starts, strict=False)]
-    vertices = np.concatenate([np.empty((0, 3)), *(volume.vertices for volume in volumes)])
-    return _Volume(vertices, np.concatenate([np.empty((0, 3), np.int64), *faces]), "part")

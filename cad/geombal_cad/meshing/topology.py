@@ -1,5 +1,6 @@
 """Array kernels on triangles. `faces` (f, 3) index `vertices` (v, 3)."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -44,6 +45,14 @@ def compacted(vertices: Array, faces: Indices) -> tuple[Array, Indices]:
     used = np.zeros(len(vertices), bool)
     used[faces] = True
     return vertices[used], (np.cumsum(used) - 1)[faces]
+
+
+def joined(meshes: Sequence[tuple[Array, Indices]]) -> tuple[Array, Indices]:
+    """Several meshes as one, which is empty if there are none."""
+    starts = np.cumsum([0, *(len(vertices) for vertices, _ in meshes)])
+    faces = [own + start for (_, own), start in zip(meshes, starts, strict=False)]
+    vertices = np.concatenate([np.empty((0, 3)), *(vertices for vertices, _ in meshes)])
+    return vertices, np.concatenate([np.empty((0, 3), np.int64), *faces])
 
 
 def welded(vertices: Array, faces: Indices, gap: float) -> Indices:

@@ -2,16 +2,17 @@
 
 import cmath
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
 import shapely
 
+from geombal_cad.plane import xy
 from geombal_cad.units import MM
-from geombal_solver.arrays import Array
+from geombal_solver.arrays import Array, Complexes
 
 if TYPE_CHECKING:
     import cadquery as cq
@@ -21,8 +22,71 @@ _FACETS = 96
 #: How far the facets of an arc of up to half a turn stray from it, as a share of its radius.
 SAG = (math.pi / _FACETS) ** 2 / 12
 _SHARES = np.arange(_FACETS) / _FACETS
+#: An edge that turns by less than this [rad] is straight.
+STRAIGHT = 1e-7
 #: Corners, each with the angle [rad] that the edge to the next turns through: 0 for a line.
 Loop = Sequence[tuple[complex, float]]
+
+
+class Edge(NamedTuple):
+    """A line, or an arc that turns anticlockwise through `turn` [rad]."""
+
+    start: complex
+    end: complex
+    turn: float
+
+    @classmethod
+    def through(cls, start: complex, middle: complex, end: complex) -> "Edge":
+        """The edge through three points."""
+        return cls(start, end, 2 * cmath.phase((end - middle) / (middle - start)))
+
+    @property
+    def is_straight(self) -> bool:
+        """Whether it is a line."""
+        return abs(self.turn) < STRAIGHT
+
+    @property
+    def radius(self) -> float:
+        """Of an arc [m]; negative if it turns clockwise."""
+        return abs(self.end - self.start) / (2 * math.sin(self.turn / 2))
+
+    @property
+    def center(self) -> complex:
+        """Of an arc."""
+        return self.start + 1j * self.radius * self.heading(0.0)
+
+    @property
+    def length(self) -> float:
+        """[m]"""
+        return abs(self.end - self.start) if self.is_straight else self.radius * self.turn
+
+    def heading(self, share: float) -> complex:
+        """The unit tangent, at a share of its length."""
+        return cmath.rect(1, cmath.phase(self.end - self.start) + (share - 0.5) * self.turn)
+
+    def at(self, share: float) -> complex:
+        """The point at a share of its length."""
+        if self.is_straight:
+            return self.start + share * (self.end - self.start)
+        return self.center - 1j * self.radius * self.heading(share)
+
+    def points(self, shares: Array) -> Complexes:
+        """As `at` for many shares, in a form that holds however flat an arc is."""
+        start, end, turn = self.start, self.end, self.turn or STRAIGHT**2
+        chords = np.sin(shares * turn / 2) / math.sin(turn / 2) * np.exp(0.5j * turn * (shares - 1))
+        return np.asarray(start + (end - start) * chords)
+
+    def share(self, point: complex) -> float:
+        """Where it comes nearest to a point, if it were carried on beyond its ends."""
+        if self.is_straight:
+            return ((point - self.start) / (self.end - self.start)).real
+        return 0.5 + cmath.phase((point - self.center) / (self.at(0.5) - self.center)) / self.turn
+
+    def between(self, first: float, last: float) -> "Edge":
+        """The piece between two shares of its length."""
+        start = self.at(first) if first else self.start
+        end = self.at(last) if last < 1 else self.end
+        return Edge(start, end, (last - first) * self.turn)
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +105,11 @@ class Outline:
     def through(cls, corners: Sequence[complex]) -> Self:
         """A polygon."""
         return cls([(corner, 0.0) for corner in corners])
+
+    @classmethod
+    def rectangle(cls, low: complex, high: complex) -> Self:
+        """The rectangle with these opposite corners."""
+        return cls.through([low, complex(high.real, low.imag), high, complex(low.real, high.imag)])
 
     @classmethod
     def hexagon(cls, width: float, center: complex = 0, angle: float = 0.0) -> Self:
@@ -77,24 +146,19 @@ def circle(radius: complex, center: complex = 0) -> Loop:
     return [(center + radius, math.pi), (center - radius, math.pi)]
 
 
-def _edges(loop: Loop) -> Iterator[tuple[complex, complex, float]]:
-    for (start, turn), (end, _) in zip(loop, [*loop[1:], loop[0]], strict=True):
-        yield start, end, turn
-
-
-def _along(start: complex, end: complex, turn: float, shares: Array) -> Array:
-    """Points of an arc, in a form that holds however flat it is."""
-    chords = np.sin(shares * turn / 2) / math.sin(turn / 2) * np.exp(0.5j * turn * (shares - 1))
-    return np.asarray(start + (end - start) * chords)
+def edges_of(loop: Loop) -> list[Edge]:
+    """The edge from each corner of a loop."""
+    following = [*loop[1:], loop[0]]
+    return [Edge(a, b, turn) for (a, turn), (b, _) in zip(loop, following, strict=True)]
 
 
 def _faceted(loop: Loop) -> Array:
     runs = []
-    for start, end, turn in _edges(loop):
+    for start, end, turn in edges_of(loop):
         if not turn:
             runs.append(np.array([start], complex))
             continue
-        points = _along(start, end, turn, _SHARES)
+        points = Edge(start, end, turn).points(_SHARES)
         step = turn / _FACETS
         lift = step**2 / (24 * math.sin(turn / 2)) * _FACETS / (_FACETS - 1)
         points[1:] -= 1j * lift * (end - start) * np.exp(1j * turn * (_SHARES[1:] - 0.5))
@@ -116,11 +180,11 @@ def _wire(loop: Loop, height: float) -> "cq.Wire":
             place((first + second) / 2)
         )
     edges = []
-    for start, end, turn in _edges(loop):
+    for start, end, turn in edges_of(loop):
         if abs(turn) < 2e-3:  # The kernel cannot hold so flat an arc.
             edges.append(cq.Edge.makeLine(place(start), place(end)))
         else:
-            middle = complex(_along(start, end, turn, np.array(0.5)))
+            middle = complex(Edge(start, end, turn).points(np.array(0.5)))
             edges.append(cq.Edge.makeThreePointArc(place(start), place(middle), place(end)))
     return cq.Wire.assembleEdges(edges)
 
@@ -168,10 +232,7 @@ def _straight(ring: shapely.LinearRing) -> Loop:
 
 
 def _fitted(ring: shapely.LinearRing, tolerance: float) -> Loop:
-    points = shapely.get_coordinates(shapely.remove_repeated_points(ring, tolerance / 100)) @ [
-        1,
-        1j,
-    ]
+    points = points_of(shapely.remove_repeated_points(ring, tolerance / 100))
     edges = np.diff(points)
     points = np.roll(points[:-1], -int(np.abs(np.angle(edges / np.roll(edges, 1))).argmax()))
     points, loop, first = np.append(points, points[0]), [], 0
@@ -187,7 +248,7 @@ def _fitted(ring: shapely.LinearRing, tolerance: float) -> Loop:
     return loop
 
 
-def _turn(points: Array, tolerance: float) -> float | None:
+def _turn(points: Complexes, tolerance: float) -> float | None:
     """The turn of a line or an arc that follows the path through `points`, if one does."""
     start, end = points[0], points[-1]
     if (chord := abs(end - start)) < tolerance:
@@ -201,3 +262,21 @@ def _turn(points: Array, tolerance: float) -> float | None:
         return None
     center = chord / 2 * (1 + 1j / math.tan(turn / 2))
     return turn if np.abs(np.abs(probes - center) - abs(center)).max() < tolerance else None
+
+
+def points_of(area: shapely.Geometry | None) -> Complexes:
+    """The corners of an area."""
+    return np.asarray(shapely.get_coordinates(area) @ [1, 1j])
+
+
+def reach_of(area: shapely.Geometry | None, center: complex = 0j) -> float:
+    """The greatest radius of an area about a `center` [m]."""
+    return float(np.abs(points_of(area) - center).max(initial=0.0))
+
+
+def hole_at(area: shapely.Polygon, point: complex = 0j) -> shapely.LinearRing | None:
+    """The rim of the hole that goes round a point, if the area has one."""
+    around = (
+        ring for ring in area.interiors if shapely.contains_xy(shapely.Polygon(ring), *xy(point))
+    )
+    return next(around, None)

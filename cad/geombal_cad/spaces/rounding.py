@@ -7,71 +7,14 @@ from functools import partial
 from itertools import product
 from typing import NamedTuple
 
-from geombal_cad.spaces.outline import Loop
+from geombal_cad.spaces.outline import STRAIGHT, Edge, Loop, edges_of
 
-#: An edge that turns by less than this [rad] is straight, and a joint that does is smooth.
-_STRAIGHT, _SMOOTH = 1e-7, 0.02
+#: A joint that turns by less than this [rad] is smooth.
+_SMOOTH = 0.02
 #: A fillet may swallow this many edges on either side, and shrink to this share to make it fit.
 _MOST_SKIPPED, _SMALLEST = 2, 0.02
 #: No edge is left shorter than this [m].
 _SHORTEST = 1e-5
-
-
-class Edge(NamedTuple):
-    """A line, or an arc that turns anticlockwise through `turn` [rad]."""
-
-    start: complex
-    end: complex
-    turn: float
-
-    @classmethod
-    def through(cls, start: complex, middle: complex, end: complex) -> "Edge":
-        """The edge through three points."""
-        return cls(start, end, 2 * cmath.phase((end - middle) / (middle - start)))
-
-    @property
-    def is_straight(self) -> bool:
-        """Whether it is a line."""
-        return abs(self.turn) < _STRAIGHT
-
-    @property
-    def radius(self) -> float:
-        """Of an arc [m]; negative if it turns clockwise."""
-        return abs(self.end - self.start) / (2 * math.sin(self.turn / 2))
-
-    @property
-    def center(self) -> complex:
-        """Of an arc."""
-        return self.start + 1j * self.radius * self.heading(0.0)
-
-    @property
-    def length(self) -> float:
-        """[m]"""
-        return abs(self.end - self.start) if self.is_straight else self.radius * self.turn
-
-    def heading(self, share: float) -> complex:
-        """The unit tangent, at a share of its length."""
-        return cmath.rect(1, cmath.phase(self.end - self.start) + (share - 0.5) * self.turn)
-
-    def at(self, share: float) -> complex:
-        """The point at a share of its length."""
-        if self.is_straight:
-            return self.start + share * (self.end - self.start)
-        return self.center - 1j * self.radius * self.heading(share)
-
-    def share(self, point: complex) -> float:
-        """Where it comes nearest to a point, if it were carried on beyond its ends."""
-        if self.is_straight:
-            return ((point - self.start) / (self.end - self.start)).real
-        return 0.5 + cmath.phase((point - self.center) / (self.at(0.5) - self.center)) / self.turn
-
-    def between(self, first: float, last: float) -> "Edge":
-        """The piece between two shares of its length."""
-        start, end = (
-            self.at(first) if first else self.start,
-            self.at(last) if last < 1 else self.end,
-        )
-        return Edge(start, end, (last - first) * self.turn)
 
 
 class Corner(NamedTuple):
@@ -80,12 +23,6 @@ class Corner(NamedTuple):
     point: complex
     bend: float
     inside: complex
-
-
-def edges_of(loop: Loop) -> list[Edge]:
-    """The edge from each corner of a loop."""
-    following = [*loop[1:], loop[0]]
-    return [Edge(a, b, turn) for (a, turn), (b, _) in zip(loop, following, strict=True)]
 
 
 def joined(edges: list[Edge]) -> list[Edge]:
@@ -125,9 +62,8 @@ def rounded(
         corner = Corner(point, bend, (leaving - arriving) / abs(leaving - arriving))
         if radius := radius_of(corner):
             way = _relieved if relieved(corner) else _filleted
-            edges = (
-                way(edges, corner, radius) or _largest(partial(way, edges, corner), radius) or edges
-            )
+            rounding = partial(way, edges, corner)
+            edges = rounding(radius) or _largest(rounding, radius) or edges
     return [(edge.start, edge.turn) for edge in edges]
 
 
@@ -151,9 +87,8 @@ def _filleted(edges: list[Edge], corner: Corner, radius: float) -> list[Edge] | 
         if len(kept) < 2 or any(edge.length > 4 * radius for edge in skipped):
             continue
         before, after = kept[-1], kept[0]
-        for center in sorted(
-            _crossings(before, after, offset), key=lambda c: abs(c - corner.point)
-        ):
+        centers = _crossings(before, after, offset)
+        for center in sorted(centers, key=lambda c: abs(c - corner.point)):
             first, last = before.share(center), after.share(center)
             if not (
                 _SHORTEST / before.length < first <= 1 and 0 <= last < 1 - _SHORTEST / after.length
@@ -170,10 +105,8 @@ def _relieved(edges: list[Edge], corner: Corner, radius: float) -> list[Edge] | 
     (after, *others, before), reach = edges, 2 * radius * math.sin(abs(corner.bend) / 2)
     if not _SHORTEST < reach < 0.45 * min(before.length, after.length):
         return None
-    before, after = (
-        before.between(0, 1 - reach / before.length),
-        after.between(reach / after.length, 1),
-    )
+    before = before.between(0, 1 - reach / before.length)
+    after = after.between(reach / after.length, 1)
     return [after, *others, before, Edge.through(before.end, corner.point, after.start)]
 
 
@@ -188,7 +121,7 @@ def _crossings(first: Edge, second: Edge, offset: float) -> Iterator[complex]:
         base = first.start + 1j * offset * way
         if second.is_straight:
             other = second.heading(0.0)
-            if abs(slant := (way / other).imag) > _STRAIGHT:
+            if abs(slant := (way / other).imag) > STRAIGHT:
                 yield base + way * (((second.start - base) / other).imag + offset) / slant
             return
         base += way * ((second.center - base) / way).real

@@ -48,11 +48,11 @@ class Slicer:
 
     def section(self, height: float) -> shapely.Geometry:
         """The material at one height."""
-        return _in_metres(area_of(self._body.slice(MM * height)))
+        return _area(self._body.slice(MM * height))
 
     def shadow(self, low: float, high: float) -> shapely.Geometry:
         """The material between two heights, seen along z."""
-        return _in_metres(area_of(self._between(low, high).project()))
+        return _area(self._between(low, high).project())
 
     def facets(self, low: float, high: float) -> Array:
         """The closed surface of the material between two heights, shape (triangles, 3, 3)."""
@@ -74,7 +74,7 @@ class Slicer:
         left, bottom, _, right, top, _ = self._body.bounding_box()
         size = right - left + 2, top - bottom + 2, MM * (high - low) - 2e-4
         block = Manifold.cube(size).translate((left - 1, bottom - 1, MM * low + 1e-4))
-        return _in_metres(area_of(block.project() - (block - self._body).project()))
+        return _area(block.project() - (block - self._body).project())
 
     def hull_area(self, height: float) -> float:
         """The area [m²] within a string that is drawn round the section at one height."""
@@ -82,8 +82,8 @@ class Slicer:
 
     def steps(self) -> list[float]:
         """The ends, and the heights of all level facets."""
-        mesh = self._body.to_mesh64()
-        heights = np.asarray(mesh.vert_properties)[:, 2][np.asarray(mesh.tri_verts)]
+        vertices, faces = from_manifold(self._body)
+        heights = vertices[faces, 2]
         level = heights[np.ptp(heights, axis=1) < 1e-6, 0]
         return (np.unique(np.append(level, self._body.bounding_box()[2::3]).round(6)) / MM).tolist()  # type: ignore[no-any-return]
 
@@ -96,9 +96,8 @@ class Slicer:
             upright = shadow.area - min(p.area for p in probes) <= self._sag * shadow.length
             count = 1 if upright else int(np.ceil(_SLABS * (top - bottom) / np.ptp(levels)))
             for low, high in pairwise(np.linspace(bottom, top, count + 1).tolist()):
-                slabs.append(
-                    Slab(low, high, self.section((low + high) / 2).simplify(self._sag / 4))
-                )
+                middle = self.section((low + high) / 2)
+                slabs.append(Slab(low, high, middle.simplify(self._sag / 4)))
                 for a, b in pairwise(np.linspace(low, high, 2 if upright else _FINER + 1).tolist()):
                     area = (shadow if upright else self.shadow(a, b)).simplify(self._sag / 2)
                     cover.append(Slab(a, b, area.buffer(2 * self._sag, join_style="mitre")))
@@ -120,5 +119,5 @@ class Slicer:
         return [height / MM for height in sorted(heights)]
 
 
-def _in_metres(area: shapely.Geometry) -> shapely.Geometry:
-    return shapely.transform(area, lambda points: points / MM)
+def _area(section: Any) -> shapely.Geometry:
+    return shapely.transform(area_of(section), lambda points: points / MM)

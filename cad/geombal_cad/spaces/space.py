@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple, Self
 import numpy as np
 import shapely
 
-from geombal_cad.spaces.outline import SAG, Outline, fitted, polygons, prism_moments
+from geombal_cad.spaces.outline import SAG, Outline, edges_of, fitted, polygons, prism_moments
 from geombal_solver.arrays import Array
 
 if TYPE_CHECKING:
@@ -140,11 +140,9 @@ class Space:
 
 def _sag(outlines: Sequence[Outline]) -> float:
     """The most by which the outlines' facets stray from their arcs [m]."""
-    sags = [0.0]
-    for loop in (loop for outline in outlines for loop in (outline.rim, *outline.holes)):
-        for (start, turn), (end, _) in pairwise([*loop, loop[0]]):
-            sags.append(abs(end - start) * abs(turn) / np.pi / 2 * 1.05 * SAG)
-    return float(max(sags))
+    loops = (loop for outline in outlines for loop in (outline.rim, *outline.holes))
+    sizes = (abs(end - start) * abs(turn) for loop in loops for start, end, turn in edges_of(loop))
+    return float(max(sizes, default=0.0) / np.pi / 2 * 1.05 * SAG)
 
 
 def _combined(

@@ -8,11 +8,13 @@ from itertools import groupby, pairwise
 import numpy as np
 import shapely
 
+from geombal_cad.boxes import unbroken
 from geombal_cad.part import Part
 from geombal_cad.shafts import find_shafts
-from geombal_cad.spaces.outline import polygons, prism_moments
+from geombal_cad.shapes import corners_of
+from geombal_cad.spaces.outline import hole_at, polygons, prism_moments, reach_of
 from geombal_cad.strength.held import sliced, span_of
-from geombal_cad.units import MM, Span
+from geombal_cad.units import MM
 from geombal_solver.arrays import Array
 from geombal_solver.inertia import Inertia
 from geombal_solver.pose import Pose
@@ -42,8 +44,9 @@ class Section:
     def of(cls, part: Part, area: shapely.Polygon) -> "Section":
         """It is taken as round about the axis if it can be, or else about its own centre."""
         for center in (0j, complex(*area.centroid.coords[0])):
-            inner = [ring for ring in area.interiors if _surrounds(ring, center)]
-            outside, bore = (2 * _reach(rings, center) for rings in ([area.exterior], inner))
+            outside, bore = (
+                2 * reach_of(one, center) for one in (area.exterior, hole_at(area, center))
+            )
             if area.area > _ROUND * math.pi / 4 * (outside**2 - bore**2):
                 return cls(part, area, center, outside, bore)
         return cls(part, area, center)
@@ -122,23 +125,23 @@ def profile_of(parts: Sequence[tuple[Part, Pose]], stations: Iterable[float]) ->
     if not shafts:
         return None
     spans = {part: span_of(part, frame) for part, frame in parts}
-    ends = sorted(spans[part] for part, _ in shafts)
-    reached = np.maximum.accumulate([high for _, high in ends])
-    gaps = [(a, b) for a, (b, _) in zip(reached, ends[1:], strict=False) if b > a + 1e-6]
+    ends = unbroken((spans[part] for part, _ in shafts), 1e-6)
+    gaps = [(below[1], above[0]) for below, above in pairwise(ends)]
     shafts += [
         (part, frame)
         for part, frame in parts
         if (part, frame) not in shafts
         and any(spans[part][0] < b - 1e-6 and spans[part][1] > a + 1e-6 for a, b in gaps)
     ]
-    corners = [
-        frame.inverse().apply(np.array([v.toTuple() for v in part.shape.Vertices()]) / MM)[:, 2]
-        for part, frame in shafts
-    ]
-    heights = _heights([*stations, ends[0][0], reached[-1], *np.concatenate(corners)])
+    corners = [frame.inverse().apply(corners_of(part.shape) / MM)[:, 2] for part, frame in shafts]
+    heights = _heights([*stations, ends[0][0], ends[-1][1], *np.concatenate(corners)])
     solids = {part: sliced(part, frame) for part, frame in shafts}
     cuts = [
-        {part: solid.section(z) for part, solid in solids.items() if _within(spans[part], z)}
+        {
+            part: solid.section(z)
+            for part, solid in solids.items()
+            if spans[part][0] < z < spans[part][1]
+        }
         for z in ((heights[:-1] + heights[1:]) / 2).tolist()
     ]
     sections = list(map(_carrying, cuts))
@@ -197,16 +200,3 @@ def _web_flexibility(web: Section, thickness: float, first: Section, second: Sec
 def _inertia(area: shapely.Geometry, low: float, high: float) -> Inertia:
     """Of a prism, at a density of 1 kg/m³."""
     return Inertia.from_pseudo(prism_moments(polygons(area), low, high))
-
-
-def _within(span: Span, height: float) -> bool:
-    return span[0] < height < span[1]
-
-
-def _surrounds(ring: shapely.LinearRing, point: complex) -> bool:
-    return bool(shapely.contains_xy(shapely.Polygon(ring), point.real, point.imag))
-
-
-def _reach(rings: Sequence[shapely.LinearRing], center: complex) -> float:
-    points = shapely.get_coordinates(list(rings)) @ np.array([1, 1j])
-    return float(np.abs(points - center).max(initial=0.0))

@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from geombal_cad.dimensions import Dimension, by_name
+from geombal_cad.dimensions import by_name
 from geombal_cad.part import Part
+from geombal_cad.plane import along_z
 from geombal_cad.shafts import find_shafts
 from geombal_cad.shapes import moved
 from geombal_cad.solids import bounds
@@ -27,15 +28,6 @@ from geombal_solver.strength.plate import Plate
 
 #: How far a facet may lie from its surface, as a share of the solid's width; and its turn [rad].
 _SAG, _TURN = 1e-3, 0.35
-
-
-def frame_of(dimensions: Sequence[Dimension]) -> Pose | None:
-    """The frame that these dimensions are measured in, within the body's, if they say."""
-    sizes: dict[str, Any] = by_name(dimensions)
-    if "axis_origin" not in sizes:
-        return None
-    x, z = np.array(sizes["x_axis"]), np.array(sizes["axis"])
-    return Pose(np.column_stack([x, np.cross(z, x), z]), np.array(sizes["axis_origin"], float))
 
 
 def sliced(part: Part, frame: Pose) -> Slicer:
@@ -132,7 +124,7 @@ class Held:
 
     def span_between(self, inner: float, outer: float, center: complex = 0j) -> Span | None:
         """The lowest and the highest of its corners between two radii [m], if it has any."""
-        radii = np.abs(self._corners[:, 0] + 1j * self._corners[:, 1] - center)
+        radii = np.abs(along_z(self._corners) - center)
         heights = self._corners[(radii > inner) & (radii < outer), 2]
         return (float(heights.min()), float(heights.max())) if heights.size else None
 

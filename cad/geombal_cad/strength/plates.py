@@ -6,8 +6,10 @@ import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
+from geombal_cad.plane import along_z, pairs
+from geombal_cad.spaces.outline import points_of
 from geombal_cad.spaces.slicing import Slicer
-from geombal_cad.strength.triangulation import pairs, triangulate
+from geombal_cad.strength.triangulation import triangulate
 from geombal_cad.units import Span
 from geombal_solver.arrays import Array, Complexes
 from geombal_solver.strength.plate import GAUSS, PlateMesh
@@ -73,7 +75,7 @@ def _notches(area: shapely.Polygon) -> Complexes:
     """The corners at which the outline turns into the material."""
     found = []
     for ring in shapely.get_rings(shapely.orient_polygons(area)):
-        points = shapely.get_coordinates(ring)[:-1] @ np.array([1, 1j])
+        points = points_of(ring)[:-1]
         turns = np.angle((np.roll(points, -1) - points) / (points - np.roll(points, 1)))
         found.append(points[turns < -_CORNER])
     return np.concatenate(found)
@@ -86,12 +88,12 @@ def _steps(facets: Array, area: shapely.Polygon, spacing: float) -> Complexes:
     points = shapely.get_coordinates(shapely.segmentize(shapely.linestrings(steep), spacing))
     points = points[np.unique(np.round(points / spacing), axis=0, return_index=True)[1]]
     inner = shapely.contains_xy(area.buffer(-spacing / 4), *points.T)
-    return np.asarray(points[inner] @ np.array([1, 1j]))
+    return along_z(points[inner])
 
 
 def _columns(facets: Array, points: Complexes) -> tuple[Array, Array]:
     """Along z through each point: ∫dz, ∫z dz and ∫z² dz, and the lowest and the highest z."""
-    flat = facets[:, :, 0] + 1j * facets[:, :, 1]
+    flat = along_z(facets)
     twice = ((flat[:, 1] - flat[:, 0]).conj() * (flat[:, 2] - flat[:, 0])).imag
     seen = np.abs(twice) > 1e-9 * np.abs(flat - flat[:, :1]).max(axis=1) ** 2
     flat, heights, twice = flat[seen], facets[seen, :, 2], twice[seen]
@@ -101,9 +103,8 @@ def _columns(facets: Array, points: Complexes) -> tuple[Array, Array]:
         shapely.points(pairs(points))
     )
     arms = flat[facet] - points[point, None]
-    shares = (np.roll(arms, -1, axis=1).conj() * np.roll(arms, -2, axis=1)).imag / twice[
-        facet, None
-    ]
+    opposite = (np.roll(arms, -1, axis=1).conj() * np.roll(arms, -2, axis=1)).imag
+    shares = opposite / twice[facet, None]
     crosses = (shares > 0).all(axis=1)
     point, side = point[crosses], np.sign(twice[facet[crosses]])
     z = (shares * heights[facet]).sum(axis=1)[crosses]

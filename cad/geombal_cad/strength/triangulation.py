@@ -10,6 +10,8 @@ import shapely
 from numpy.typing import NDArray
 from scipy.spatial import Delaunay, cKDTree
 
+from geombal_cad.plane import pairs
+from geombal_cad.spaces.outline import points_of
 from geombal_solver.arrays import Array, Complexes, Indices
 
 _MOST_ROUNDS, _MOST_POINTS = 30, 20_000
@@ -24,7 +26,7 @@ def triangulate(
 
     No side shorter than `least` is split for the sake of a triangle's shape.
     """
-    rings = [_complex(shapely.get_coordinates(ring))[:-1] for ring in shapely.get_rings(area)]
+    rings = [points_of(ring)[:-1] for ring in shapely.get_rings(area)]
     points = np.concatenate(rings)
     numbers = np.split(np.arange(len(points)), np.cumsum([len(ring) for ring in rings])[:-1])
     edges = np.vstack([np.column_stack([each, np.roll(each, -1)]) for each in numbers])
@@ -52,15 +54,6 @@ def triangulate(
         points, edges = _split(np.concatenate([points, new]), edges, split)
     used, renumbered = np.unique(triangles, return_inverse=True)
     return points[used], renumbered.reshape(-1, 3)
-
-
-def pairs(points: Complexes) -> Array:
-    """The points as (x, y), shape (..., 2)."""
-    return np.stack([points.real, points.imag], axis=-1)
-
-
-def _complex(points: Array) -> Complexes:
-    return np.asarray(points[:, 0] + 1j * points[:, 1])
 
 
 def _conforming(

@@ -10,10 +10,10 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from geombal_cad.dimensions import by_name
+from geombal_cad.dimensions import by_name, frame_of
 from geombal_cad.part import Machining, Part
-from geombal_cad.spaces.outline import polygons
-from geombal_cad.strength.held import Duty, Held, frame_of, sliced
+from geombal_cad.spaces.outline import hole_at, polygons
+from geombal_cad.strength.held import Duty, Held, sliced
 from geombal_cad.units import Span
 from geombal_solver.arrays import Complexes
 from geombal_solver.pose import Pose
@@ -40,16 +40,15 @@ class Web:
         """Under its own inertia, and that of the plugs and weights on it."""
         carried = [(patch, loading.wrench(self.held.inertia(part))) for part, patch in self._riders]
         where = f"at the cuts for {self.cuts[0].weight}"
-        if sum(cut.weight == self.cuts[0].weight for cut in self.held.part.machining) > len(
-            self.cuts
-        ):
+        own = [cut for cut in self.held.part.machining if cut.weight == self.cuts[0].weight]
+        if len(own) > len(self.cuts):
             where += f", at z = {500 * sum(self.span):.4g} mm"
         duty = Duty(loading, carried)
         yield from self.held.stresses(duty, self._detail, self._support, self.span, where)
 
     @cached_property
     def _shadow(self) -> shapely.Polygon:
-        return max(polygons(self.held.solid.shadow(*self.span)), key=lambda piece: piece.area)
+        return max(polygons(self.held.solid.shadow(*self.span)), key=shapely.area)
 
     @cached_property
     def _detail(self) -> float:
@@ -61,7 +60,7 @@ class Web:
     def _support(self) -> Contact:
         """Its bore, or else the journals and pins that it is one with, or else its middle."""
         (low, high), shadow = self.span, self._shadow
-        for ring in (ring for ring in shadow.interiors if shapely.Polygon(ring).contains(_AXIS)):
+        if ring := hole_at(shadow):
             radii = np.hypot(*shapely.get_coordinates(ring).T)
             if np.mean(np.abs(radii / np.median(radii) - 1) < 0.015) > 0.6:
                 return Bore(float(np.median(radii)), self.span)
@@ -128,9 +127,8 @@ def _span(held: Held, height: float) -> Span:
     gaps = np.maximum(np.maximum(levels[:-1] - height, height - levels[1:]), 0)
     start = int(np.argmax(areas * (gaps <= gaps.min() + _BEYOND)))
     narrow = np.flatnonzero(np.pad(areas, 1) < _NARROWER * areas[start]) - 1
-    return float(levels[narrow[narrow < start].max() + 1]), float(
-        levels[narrow[narrow > start].min()]
-    )
+    low, high = narrow[narrow < start].max() + 1, narrow[narrow > start].min()
+    return float(levels[low]), float(levels[high])
 
 
 def _covering(area: shapely.Geometry) -> Callable[[Complexes], NDArray[np.bool_]]:

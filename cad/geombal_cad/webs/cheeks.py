@@ -13,14 +13,22 @@ from geombal_cad.attachments.reshaped import Reshaped
 from geombal_cad.counterweights.counterweight import Need
 from geombal_cad.counterweights.shape import Shape
 from geombal_cad.dimensions import Dimension, angles, facts, groups, lengths
-from geombal_cad.spaces.outline import Loop, Outline, circle, polygons, prism_moments
-from geombal_cad.spaces.rounding import Edge
+from geombal_cad.spaces.outline import (
+    Edge,
+    Loop,
+    Outline,
+    circle,
+    points_of,
+    polygons,
+    prism_moments,
+    reach_of,
+)
 from geombal_cad.spaces.space import Space
 from geombal_cad.units import MM
 from geombal_cad.webs import fan
 from geombal_cad.webs.berth import Berth, half_plane, turned
 from geombal_cad.webs.family import Family, first_that_does
-from geombal_cad.webs.web import Web, points_of, reach_of
+from geombal_cad.webs.web import Web
 from geombal_solver.arrays import Array
 from geombal_solver.errors import GoalError
 from geombal_solver.inertia import Inertia

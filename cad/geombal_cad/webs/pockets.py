@@ -18,12 +18,11 @@ from geombal_cad.counterweights.shape import Shape
 from geombal_cad.dimensions import facts, groups, lengths
 from geombal_cad.families import holes
 from geombal_cad.materials import MATERIALS, Material
-from geombal_cad.spaces.outline import Outline
+from geombal_cad.spaces.outline import Outline, reach_of
 from geombal_cad.spaces.space import Space
 from geombal_cad.standards.nuts import Insert
 from geombal_cad.webs.berth import Berth, half_plane, turned
 from geombal_cad.webs.family import SPARE, Family, first_that_does
-from geombal_cad.webs.web import reach_of
 from geombal_solver.arrays import Array, Complexes
 from geombal_solver.errors import GoalError, InputError
 

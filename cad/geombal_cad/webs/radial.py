@@ -15,10 +15,10 @@ from geombal_cad.counterweights.counterweight import Need
 from geombal_cad.counterweights.shape import Shape
 from geombal_cad.dimensions import angles, facts, groups, lengths
 from geombal_cad.families.holes import DRILLS, Holes, wall
+from geombal_cad.spaces.outline import points_of
 from geombal_cad.spaces.space import Space
 from geombal_cad.webs.berth import Berth
 from geombal_cad.webs.family import Family, first_that_does
-from geombal_cad.webs.web import points_of
 from geombal_solver.arrays import Array
 from geombal_solver.errors import GoalError
 from geombal_solver.inertia import Inertia

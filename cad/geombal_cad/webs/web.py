@@ -12,11 +12,11 @@ import shapely
 
 from geombal_cad.part import Part
 from geombal_cad.shapes import moved
-from geombal_cad.spaces.outline import polygons
+from geombal_cad.spaces.outline import polygons, reach_of
 from geombal_cad.spaces.slicing import Slicer
 from geombal_cad.spaces.space import Slab
 from geombal_cad.units import Span
-from geombal_solver.arrays import Array, Complexes
+from geombal_solver.arrays import Array
 from geombal_solver.pose import Pose
 
 #: A web is where the part is at least this share as large as it is at its largest there. Its
@@ -129,16 +129,6 @@ def _webs(part: Part, frame: bytes, joints: tuple[tuple[complex, float], ...]) -
         journals = _journals(face, [sections.section(height) for height in beside], near)
         webs.append(Web(part, sections, (layers[first][0], layers[last][1]), slabs, journals))
     return sorted(webs, key=lambda web: web.span)
-
-
-def reach_of(area: shapely.Geometry) -> float:
-    """The greatest radius of an area [m]."""
-    return float(np.abs(points_of(area)).max(initial=0.0))
-
-
-def points_of(area: shapely.Geometry) -> Complexes:
-    """The corners of an area."""
-    return np.asarray(shapely.get_coordinates(area) @ [1, 1j])
 
 
 def _layers(sections: Slicer) -> Iterator[Span]:

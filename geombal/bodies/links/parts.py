@@ -5,9 +5,9 @@ from geombal.bodies.links.layout import LinkLayout
 from geombal.bodies.links.linkwork import Linkwork
 from geombal.bodies.links.members import Member
 from geombal.schema.tables.links import LinkSolid
-from geombal_cad.links import shared_volume
 from geombal_cad.materials import Material
 from geombal_cad.part import Part
+from geombal_cad.solids import shared_volume
 from geombal_solver.errors import InputError
 from geombal_solver.mechanism import GROUND
 

@@ -43,15 +43,15 @@ class Mounting:
         The user's own shaft is lengthened. A crank that has none gets a new part.
         """
         unit, body, motion = shop.unit, shop.crank.body, self.machine.load_map.motion
-        frame, bore, moving = shop.frame(body), unit.boss.bore, (motion.placements, motion.period)
+        frame, bore = shop.frame(body), unit.boss.bore
         if not (end := self._end(shop)):
             parts = shop.on_shaft(self.site.shaft_start(unit))
             return parts, total_inertia(parts)
-        seat = Seat("cam", "cam", body, shop.material, frame, 0.0, lambda: moving)
+        seat = Seat("cam", "cam", body, shop.material, frame, 0.0, lambda: motion)
         carrier = Counterweight(_CARRIER, seat, Shape([], []), unit.boss)
         build = Build(self.design.units, {end.part.name: end.part}, added={_CARRIER: Inertia()})
         if (length := end.short_of((unit.base, unit.z(unit.hub[1]) / MM))) > 1e-6:
-            other = end.in_the_way(bore, length, self.machine.parts, moving)
+            other = end.in_the_way(bore, length, self.machine.parts, motion)
             if other or not (copy := end.grown(bore, length, seat.name, _CARRIER)):
                 cause = f"{other.name} is in the way" if other else "its end cannot be joined"
                 raise goal_error(
@@ -71,7 +71,7 @@ class Mounting:
         if not self._has_frame:
             return [shop.fixed_gear(drilled=True)]
         bracket, motion = self._bracket(shop.unit, shop.frame(GROUND)), self.machine.load_map.motion
-        free = FreeSpace(self.machine.parts, motion.placements, motion.period)
+        free = FreeSpace(self.machine.parts, motion)
         if not (footing := bracket.footing(free, GROUND)):
             depth = self.design.units.format(bracket.depth, "length")
             raise goal_error(

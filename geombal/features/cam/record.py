@@ -11,6 +11,7 @@ from geombal.features.cam.section import CamRecord, Contact
 from geombal.features.cam.sizing import limits_of
 from geombal.schema.tables.cam import CamTable
 from geombal_cad.cam.drawings import Drawings
+from geombal_cad.plane import xy
 from geombal_cad.units import MM
 from geombal_solver.cam.following import Flank, follow_flank
 from geombal_solver.cam.law import Law, Wave, even_turns
@@ -32,8 +33,8 @@ def cam_record(
     profile = rig.profile(even_turns(4 * law.swing.resolution))
     ripples = [ripple_moment(profile, law.inertia, rig.speed, 1.0, waves) for waves in _WAVES]
     fields = {
-        "axis": _pair(rig.cam_axis),
-        "roller_start": _pair(rig.crank.axis + rig.roller),
+        "axis": xy(rig.cam_axis),
+        "roller_start": xy(rig.crank.axis + rig.roller),
         "groove_z": rig.planes.roller,
         "planes": rig.planes,
         "momentum": {"min": low, "mean": law.momentum.mean, "max": high},
@@ -127,7 +128,3 @@ def _cycle(rig: Rig, law: Law, half: float, width: float, modulus: float) -> dic
         points = profile.curve(offset) * cmath.rect(1, rig.angle)
         series |= {f"{name}_x": points.real, f"{name}_y": points.imag}
     return {name: [float(f"{x:.9g}") for x in values] for name, values in series.items()}
-
-
-def _pair(point: complex) -> list[float]:
-    return [point.real, point.imag]

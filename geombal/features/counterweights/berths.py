@@ -134,4 +134,4 @@ def _share(height: float, span: Span, heights: Sequence[float]) -> Span:
 @lru_cache(maxsize=1)
 def _free_space(parts: tuple[Part, ...], motion: Motion) -> FreeSpace:
     """Kept, so that a design's weights share its meshes."""
-    return FreeSpace(parts, motion.placements, motion.period, _SAG, 0.5, 72 * motion.turns)
+    return FreeSpace(parts, motion, _SAG, 0.5)

@@ -1,8 +1,5 @@
 """Where a weight sits on its body, and the hub that holds it there."""
 
-from functools import partial
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from geombal.design import Design
@@ -21,9 +18,6 @@ from geombal_solver.kinematics import solve_motion
 from geombal_solver.loads import LoadMap
 from geombal_solver.mechanism import GROUND
 from geombal_solver.pose import Pose
-
-if TYPE_CHECKING:
-    from geombal_cad.clearance.paths import Placements
 
 
 def seat_of(design: Design, name: str, weight: Weight) -> Seat:
@@ -44,17 +38,11 @@ def seat_of(design: Design, name: str, weight: Weight) -> Seat:
     joint = joints[named if named in joints else usual]
     point = joint.position if named in joints else design.locate(body, pivot)
     axis = joint.axis if weight.axis is None else np.array(weight.axis)
-    height = float(point @ axis)
-    frame = Pose.from_axis(point - height * axis, axis)
+    height, frame = float(point @ axis), Pose.on_axis(point, axis)
     # A force-balancing weight that has a name of its own gives it to its parts as it is.
     stem = name if name != body and isinstance(weight, ExactWeight) else f"{name}-weight"
     material = weight.material or MATERIALS["steel"]
-    return Seat(name, stem, body, material, frame, height, partial(_motion, design))
-
-
-def _motion(design: Design) -> "tuple[Placements, float]":
-    motion = solve_motion(design.assembly)
-    return motion.placements, motion.period
+    return Seat(name, stem, body, material, frame, height, lambda: solve_motion(design.assembly))
 
 
 def own_part(design: Design, seat: Seat, name: str) -> Part:

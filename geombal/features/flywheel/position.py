@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from geombal.schema.tables.flywheel import FlywheelTable
 from geombal.schema.tables.weights import HubTable, Weight
 from geombal_cad.attachments import hub_for
 from geombal_cad.attachments.hub import GREATEST_BORE, LEAST_BORE
+from geombal_cad.boxes import unbroken
 from geombal_cad.counterweights.counterweight import Seat
 from geombal_cad.dimensions import by_name
 from geombal_cad.families.flywheel import Flywheel, least_diameter
@@ -120,11 +122,8 @@ class _Site:
                 near = max(near, end.side * end.height - wheel.thickness * end.is_shaft)
                 if far - near >= wheel.width + self._slack(wheel):
                     placed = self._from(wheel, end.side * near, end.side)
-                    moving, length = (
-                        (motion.placements, motion.period),
-                        end.short_of(placed.hub.span),
-                    )
-                    if not end.in_the_way(bore, length, self.machine.parts, moving):
+                    length = end.short_of(placed.hub.span)
+                    if not end.in_the_way(bore, length, self.machine.parts, motion):
                         yield placed
                     break
 
@@ -156,11 +155,8 @@ class _Site:
         if GROUND not in solid or seat.body not in solid:
             half = wheel.hub.bore / 2
             taken += [(z - half, z + half) for z in self._heights(GROUND, seat.body)]
-        free, reached = [], -math.inf
-        for low, high in sorted(taken):
-            free += [(reached, low - gap)] * (low - gap > reached)
-            reached = max(reached, high + gap)
-        return [*free, (reached, math.inf)]
+        ends = [end for span in unbroken((a - gap, b + gap) for a, b in taken) for end in span]
+        return list(pairwise([-math.inf, *ends, math.inf]))[::2]
 
     def _heights(self, *bodies: str) -> list[float]:
         """Of the joints that have all these bodies, over the cycle."""
@@ -192,7 +188,4 @@ class _Site:
 
     @cached_property
     def _space(self) -> FreeSpace:
-        motion = self.machine.load_map.motion
-        return FreeSpace(
-            self.machine.parts, motion.placements, motion.period, instants=72 * motion.turns
-        )
+        return FreeSpace(self.machine.parts, self.machine.load_map.motion)

@@ -11,7 +11,7 @@ from geombal.features.shop_pack.briefs import direction
 from geombal.features.shop_pack.section import BILL
 from geombal.model.parts import PartRecord
 from geombal.model.units import Units
-from geombal_cad.dimensions import by_name
+from geombal_cad.dimensions import by_name, fastening_of
 
 
 def assembly_order(
@@ -29,13 +29,17 @@ def assembly_order(
         p for p in parts if p.action in ("make", "buy") and p.role not in ("fastener", "equivalent")
     ]
     loose = [part for part in new if not cam.is_of_unit(part)]
-    pressed = [part for part in loose if _fastening(part) == "pressed" or part.name not in drawn]
+    pressed = [
+        part
+        for part in loose
+        if fastening_of(part.dimensions) == "pressed" or part.name not in drawn
+    ]
     for body, weight in dict.fromkeys((part.body, part.weight) for part in pressed):
         steps.append(_pressing([p for p in pressed if (p.body, p.weight) == (body, weight)], parts))
     # What sits nearest to a body's arm goes on first, as the rest would be in its way.
     for part in sorted(loose, key=lambda part: (part.body, _outwards(part, parts, drawn))):
         is_cap = by_name(part.dimensions).get("shape") == "cap"
-        if not (part in pressed or is_cap or _fastening(part) == "integral"):
+        if not (part in pressed or is_cap or fastening_of(part.dimensions) == "integral"):
             steps.append(" ".join(_fitting(part, parts, drawn[part.name], units)))
     if len(loose) < len(new):
         steps += cam.assembly_steps(lambda name: " ".join(_fasteners(name, parts, units)))
@@ -44,10 +48,6 @@ def assembly_order(
         "Turn the machine through a cycle by hand, guard it, and run it up slowly. If it still "
         "shakes, measure that and run geombal trim.",
     ]
-
-
-def _fastening(part: PartRecord) -> str:
-    return str(by_name(part.dimensions).get("fastening", "bonded"))
 
 
 def _outwards(
@@ -81,7 +81,7 @@ def _pressing(group: Sequence[PartRecord], parts: Sequence[PartRecord]) -> str:
 def _fitting(
     part: PartRecord, parts: Sequence[PartRecord], drawn: Allowance, units: Units
 ) -> Iterator[str]:
-    frame, axis, fastening = drawn.survey.frame, drawn.survey.axis, _fastening(part)
+    frame, axis, fastening = drawn.survey.frame, drawn.survey.axis, fastening_of(part.dimensions)
     height = units.format(round(float(axis.inverse().apply(frame.position)[2]), 9), "length")
     place = f"its face B at {height} along the axis, facing {direction(frame.axis)}"
     heavy = units.format(cmath.phase(drawn.unbalance) % math.tau, "angle")

@@ -1,6 +1,6 @@
 """Makes the drawings of a verified machine, and works out what their tolerances allow."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -70,9 +70,8 @@ class ShopPack:
             if record.has_drawing:
                 mates = [one for one in self.parts if one.body == part.body and one is not part]
                 original = originals.get(part.name) if part.machining else None
-                surveys[part.name] = Survey.of(
-                    part, original, _on_axis(self._joints(part.body)), mates
-                )
+                axes = (Pose.on_axis(j.position, j.axis) for j in self._joints(part.body).values())
+                surveys[part.name] = Survey.of(part, original, next(axes, None), mates)
         return surveys
 
     @cached_property
@@ -138,12 +137,3 @@ class ShopPack:
             others = [one for one in allowances.values() if one.survey.part.body == body]
             whole = self.machine.inertias[body]
             yield briefs.rotor_note(survey, whole, others, bodies[body], self._graded)
-
-
-def _on_axis(pivots: Mapping[str, Pose]) -> Pose | None:
-    """The frame that a weight on a body's first pivot would have."""
-    for pivot in pivots.values():
-        return Pose.from_axis(
-            pivot.position - (pivot.position @ pivot.axis) * pivot.axis, pivot.axis
-        )
-    return None

@@ -12,9 +12,9 @@ from geombal.features.strength.running import Assessment, Running
 from geombal.features.strength.shafts import LoadedShaft, bearing_margins
 from geombal.model.machine import Machine
 from geombal_cad.attachments import fastening_margins
-from geombal_cad.dimensions import by_name
+from geombal_cad.dimensions import by_name, frame_of
 from geombal_cad.part import Part
-from geombal_cad.strength.held import Duty, Held, frame_of, guarded
+from geombal_cad.strength.held import Duty, Held, guarded
 from geombal_cad.strength.webs import Web, webs_of
 from geombal_solver.errors import GoalError, enumeration
 from geombal_solver.mechanism import GROUND

@@ -14,7 +14,7 @@ from geombal.features.counterweights.seats import seat_of
 from geombal.features.step import Job
 from geombal.model.machine import Machine, Proposal
 from geombal.pipeline.steps import changed
-from geombal.studies.sweeping.deviations import Deviation, RigidMass, Specimen, pivot_of
+from geombal.studies.sweeping.deviations import Deviation, RigidMass, Specimen
 from geombal.studies.sweeping.plan import Plan, deviations_of
 from geombal.studies.variant_loads import follow, has_weights, planned_inertias, reason
 from geombal.version import __version__
@@ -23,6 +23,7 @@ from geombal_solver.errors import GeombalError, InputError
 from geombal_solver.inertia import Inertia
 from geombal_solver.loads import LoadMap, Loads
 from geombal_solver.pose import Pose
+from geombal_solver.shafts import pivot_of
 
 #: A misfit [rad, or the mechanism's size] far inside any tolerance, and far above rounding.
 _SLIGHT = 1e-5

@@ -108,14 +108,6 @@ def deviation_of(design: Design, name: str, tolerance: kinds.AnyTolerance, flat:
             return made(tolerance.within, unit="m", axes=axes, apply=shift, moves_joints=True)
 
 
-def pivot_of(mechanism: Mechanism, body: str) -> Pose | None:
-    """The frame, in the body's own, of the pin that joins it to the ground."""
-    for joint in mechanism.joints.values():
-        if set(joint.bodies) == {body, GROUND} and joint.is_pin:
-            return joint.frame_on(body)
-    return None
-
-
 def _parameter_range(design: Design, tolerance: kinds.ParameterTolerance) -> float:
     name, written = tolerance.parameter, tolerance.within
     if isinstance(written, str) and written.rstrip().endswith("%"):

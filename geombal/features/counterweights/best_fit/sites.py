@@ -198,7 +198,7 @@ def _kept_clear(design: Design, site: Site, motion: Motion, others: Sequence[Par
     window = shapely.box(left, bottom, right, top).buffer(10 * tolerance, join_style="mitre")
     # Other weights may yet change a little, so they get more room than was asked.
     margin = max(asked or 0.0, 10 * tolerance * bool(others))
-    around = FreeSpace(parts, motion.placements, motion.period)
+    around = FreeSpace(parts, motion)
     free = around.outline(seat.body, seat.frame, window, (space.low, space.high), margin)
     # Necks thinner than the fit go too, since they could not be made.
     outlines = fitted(free.buffer(-3 * tolerance).buffer(2 * tolerance), tolerance)

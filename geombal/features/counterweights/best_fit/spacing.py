@@ -78,7 +78,7 @@ def _clash(now: _Try, built: Build) -> tuple[Part, Part] | None:
     weights, motion = [parts[name] for name in sites], search.load_map.motion
     if len({part.body for part in weights}) < 2:
         return None
-    for gap in find_gaps(weights, [], motion.placements, motion.period):
+    for gap in find_gaps(weights, [], motion):
         one, other = parts[gap.first], parts[gap.second]
         wanted = max(sites[part.name].weight.clearance or 0.0 for part in (one, other))
         if one.body != other.body and (gap.collides or gap.distance < 0.98 * wanted):

@@ -16,7 +16,6 @@ from geombal_cad.units import Span
 from geombal_solver.arrays import Array
 from geombal_solver.kinematics import Motion
 
-_ANGLES_A_TURN = 72
 _Mask = NDArray[np.bool_]
 #: Where a weight may be: on its body as that is, on a shaft that is lengthened, or held by nothing.
 Reach = Literal["present", "lengthened", "anywhere"]
@@ -30,8 +29,7 @@ class FreePlanes:
         #: Planes are multiples of `_step`, and parts stay `_gap` apart [m].
         self._step = 10.0 ** np.floor(np.log10(size / 50))
         self._gap = max(2 * self._step, size / 100)
-        moving, instants = (motion.placements, motion.period), _ANGLES_A_TURN * motion.turns
-        self._free = FreeSpace(design.parts, *moving, self._gap / 4, instants=instants)
+        self._free = FreeSpace(design.parts, motion, self._gap / 4)
         self._weights: list[tuple[Seat, Form]] = []
         self._supports: dict[str, Support] = {}
 
@@ -127,8 +125,7 @@ class FreePlanes:
             taken = replace(self._free, parts=()).taken(seat.body, seat.frame, round_it, 0, others)
             if any(start < high + self._gap and stop > low for start, stop in taken):
                 continue
-            moving = self._free.placements, self._free.period
-            if not end.in_the_way(hub.bore, growth[1], self._design.parts, moving):
+            if not end.in_the_way(hub.bore, growth[1], self._design.parts, self._free.motion):
                 yield plane
 
     def _against_faces(self, seat: Seat, form: Form, circles: Sequence[Circle]) -> Array:

@@ -200,8 +200,7 @@ class Planner(ABC):
 
     @cached_property
     def _free(self) -> FreeSpace:
-        moving = self.motion.placements, self.motion.period
-        return FreeSpace(self.machine.parts, *moving, 2e-4, 0.7, _INSTANTS * self.motion.turns)
+        return FreeSpace(self.machine.parts, self.motion, 2e-4, 0.7, _INSTANTS)
 
 
 def by_rank(options: Sequence[Sequence[Fitting]]) -> Iterator[list[Fitting]]:
