@@ -99,6 +99,10 @@ class Part:
         vars(copy)["inertia"] = self.inertia
         return copy
 
+    def machined(self, shape: "cq.Shape", *cuts: Machining, **changes: Any) -> "Part":
+        """A copy with the `shape` that some further `cuts` leave of it."""
+        return replace(self, shape=shape, machining=(*self.machining, *cuts), **changes)
+
     @cached_property
     def inertia(self) -> Inertia:
         """Mass properties in the body's frame, SI, from B-rep integration."""

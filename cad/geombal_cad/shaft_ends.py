@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import cadquery as cq
 import numpy as np
@@ -62,8 +62,8 @@ class End:
 
     def stub(self, bore: float, length: float) -> cq.Shape:
         """The length of shaft that continues it [mm], in the body's frame."""
-        low, high = sorted((self.height, self.height + self.side * length))
-        return moved(Outline.disc(bore / 2, hole=self.hole / 2).prism(low, high), self.frame)
+        ring = Outline.disc(bore / 2, hole=self.hole / 2)
+        return moved(ring.prism(self.height, self.height + self.side * length), self.frame)
 
     def in_the_way(
         self, bore: float, length: float, parts: Iterable[Part], motion: Moving
@@ -84,7 +84,7 @@ class End:
         sizes += lengths(end=self.height + self.side * length)
         sizes += lengths(bore=self.hole) if self.hole else []
         done = Machining("lengthen" if self.is_shaft else "boss", weight, sizes, holds)
-        return replace(self.part, shape=whole, machining=(*self.part.machining, done))
+        return self.part.machined(whole, done)
 
 
 def ends_of(parts: Sequence[Part], frame: Pose) -> list[End]:

@@ -5,7 +5,7 @@ So they take the pull in tension. Parallel to the shaft, they would slip at a th
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -15,11 +15,10 @@ from geombal_cad.attachments import screws
 from geombal_cad.attachments.screw_strength import ScrewedJoint
 from geombal_cad.counterweights.counterweight import Attachment, Build, Counterweight
 from geombal_cad.dimensions import Dimension, angles, facts, lengths
-from geombal_cad.materials import MATERIALS
 from geombal_cad.part import Machining, Part, numbered
 from geombal_cad.standards.pins import Dowel
 from geombal_cad.standards.screws import Screw, Thread
-from geombal_cad.units import MM, Span
+from geombal_cad.units import MM, Span, rounded_up
 from geombal_solver.arrays import Complexes
 from geombal_solver.pose import Pose
 from geombal_solver.strength.contacts import Patch
@@ -40,7 +39,7 @@ _DOWEL_SHEAR = 400e6
 
 def tapped_depths(thread: Thread, engaged: float) -> tuple[float, float]:
     """The depth of full thread for a screw that goes so far in, and of the drill's tip [m]."""
-    threaded = math.ceil(MM * (engaged + 2 * thread.pitch) - 1e-9) / MM
+    threaded = rounded_up(engaged + 2 * thread.pitch)
     tip = threaded + 3 * thread.pitch + screws.POINT * thread.tapping_drill / 2
     return threaded, math.ceil(2 * MM * tip) / (2 * MM)
 
@@ -79,7 +78,7 @@ class Bolted(Attachment):
 
         seat, stock, thread = weight.seat, build.own[self.stock], self.screw.thread
         far = 2 * moved(stock.shape, seat.frame.inverse()).BoundingBox().DiagonalLength / MM
-        beyond = Outline.through([self.distance + far * c for c in (-1j, 1 - 1j, 1 + 1j, 1j)])
+        beyond = Outline.rectangle(self.distance - 1j * far, self.distance + (1 + 1j) * far)
         flat = beyond.prism(self.web[0] - _OVERRUN, self.web[1] + _OVERRUN)
         tools = [moved(flat, Pose.from_turn(self.angle)), *self._dowel_holes(1)]
         tip = tapped_depths(thread, self.screw.length - self.grip)[1]
@@ -88,7 +87,7 @@ class Bolted(Attachment):
         cut = stock.shape.cut(*(moved(tool, seat.frame) for tool in tools))
         cut = weight.one_solid(cut, f"the flat for its screws leaves {stock.name} in pieces")
         done = [Machining(name, seat.name, sizes, weight.name) for name, sizes in self._cuts()]
-        build.machine(weight, replace(stock, shape=cut, machining=(*stock.machining, *done)))
+        build.machine(weight, stock.machined(cut, *done))
         for part in self._fasteners(weight):
             build.add(weight, part)
         build.notes += [f"{weight.name} {note}" for note in self.notes]
@@ -120,13 +119,10 @@ class Bolted(Attachment):
         pulls = joint.pulls(wrench, float(np.ptp(held.solid.span)))
         yield from joint.margins(pulls)
         local, offsets = wrench_within(wrench, joint.frame), sizes["dowel_offsets"]
-        spread = (
-            float(np.abs([*offsets, *sizes["screw_offsets"]]).max()) or sizes["counterbore"] / 2
-        )
+        spread = max(map(abs, [*offsets, *sizes["screw_offsets"]])) or sizes["counterbore"] / 2
         sliding = peak(np.hypot(local[:, 1], local[:, 2]) + np.abs(local[:, 3]) / spread)
-        closed = joint.count * joint.screw.least_preload - joint.screw.relief(
-            pulls.sum(axis=1).max()
-        )
+        relief = joint.screw.relief(pulls.sum(axis=1).max())
+        closed = joint.count * joint.screw.least_preload - relief
         dowel, softer = sizes["dowel_hole"], min(held.strength.yielding, tapped.yielding)
         pinned = len(offsets) * dowel**2 * min(math.pi / 4 * _DOWEL_SHEAR, softer)
         yield joint.margin("sliding along the flat", sliding, max(FRICTION * closed, pinned))
@@ -161,9 +157,8 @@ class Bolted(Attachment):
         frames = [seat.frame @ frame for frame in self._frames(self.dowel_offsets)]
         sizes = [Dimension("diameter", diameter, "length", "m6"), *lengths(length=length)]
         for own, frame in zip(numbered(f"{name}-dowel", len(frames)), frames, strict=True):
-            pin = screws.turned([(-length / 2, diameter / 2), (length / 2, diameter / 2)], frame)
-            part = Part(own, seat.body, "fastener", pin, MATERIALS["steel"], sizes)
-            yield replace(part, holds=name, standard=self.dowel.standard)
+            pin = screws.turned([(-length / 2, diameter / 2), (length / 2, diameter / 2)], Pose())
+            yield screws.fastener(own, name, seat.body, pin, frame, sizes, self.dowel.standard)
 
     def _dowel_holes(self, side: int) -> "list[cq.Shape]":
         """In the web, for a `side` of 1, or in the weight, for -1."""

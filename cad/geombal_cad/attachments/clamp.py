@@ -19,7 +19,7 @@ from geombal_cad.dimensions import Dimension, angles, facts, lengths
 from geombal_cad.materials import MATERIALS, Material
 from geombal_cad.part import Part, numbered
 from geombal_cad.standards.screws import Screw
-from geombal_cad.units import MM
+from geombal_cad.units import MM, rounded_up
 from geombal_solver.arrays import Complexes
 from geombal_solver.errors import InputError
 from geombal_solver.pose import Pose
@@ -37,6 +37,8 @@ if TYPE_CHECKING:
 _USUAL = 0.28
 #: The wall beside a screw's holes, as a share of its diameter.
 _WALL = 0.2
+#: Its sizes are whole half millimetres.
+_whole = partial(rounded_up, step=0.5)
 
 
 @dataclass(frozen=True)
@@ -165,23 +167,19 @@ class Clamp(Hub):
         """Add the weight and its cap."""
         from geombal_cad.shapes import moved
 
-        seat, shape = (
-            weight.seat,
-            replace(weight.shape, solids=[self.blank(weight.shape)]).finished(),
-        )
+        seat = weight.seat
+        shape = replace(weight.shape, solids=[self.blank(weight.shape)]).finished()
         ring = facts(shape="cap") + lengths(plane=sum(self.span) / 2, thickness=self.length)
         halves = (weight.name, 1, shape.dimensions), (f"{weight.name}-cap", -1, ring)
         for name, side, sizes in halves:
             half = replace(shape, solids=[self._half(shape.solids[0], side)])
-            solid = half.solids[0].cut(
-                *self._holes(side, half.solids[0].BoundingBox().DiagonalLength / MM)
-            )
+            far = half.solids[0].BoundingBox().DiagonalLength / MM
+            solid = half.solids[0].cut(*self._holes(side, far))
             solid = weight.one_solid(solid, "its clamp's screws leave it in pieces")
-            part = Part(name, seat.body, "weight", moved(solid, seat.frame), seat.material)
-            drawings = {".dxf": partial(half.write_drawing, more={})} if shape.sections else {}
-            build.add(
-                weight, replace(part, dimensions=[*sizes, *self.dimensions()], drawings=drawings)
-            )
+            placed, sizes = moved(solid, seat.frame), [*sizes, *self.dimensions()]
+            part = Part(name, seat.body, "weight", placed, seat.material, sizes)
+            drawings = {".dxf": half.write_drawing} if shape.sections else {}
+            build.add(weight, replace(part, drawings=drawings))
 
     @classmethod
     def margins(cls, held: "Held", duty: "Duty") -> Iterator[Finding]:
@@ -225,11 +223,9 @@ class Clamp(Hub):
         far, heights = box.DiagonalLength / MM, (box.zmin / MM - 0.001, box.zmax / MM + 0.001)
         other = [self.gap / 2 + far * corner for corner in (1j, 1j - 2, -1j - 2, -1j)]
         turn = Pose.from_turn(self.angle + math.pi * (side < 0))
-        tools = (
-            moved(Outline.through(other).prism(*heights), turn),
-            Outline.disc(self.bore / 2).prism(*heights),
-        )
-        return max(blank.cut(*tools).Solids(), key=lambda solid: solid.Volume())
+        half = moved(Outline.through(other).prism(*heights), turn)
+        bore = Outline.disc(self.bore / 2).prism(*heights)
+        return max(blank.cut(half, bore).Solids(), key=lambda solid: solid.Volume())
 
     def _holes(self, side: int, far: float) -> "Iterator[cq.Shape]":
         """Tapped holes in the weight; in the cap, counterbores that are open to a key."""
@@ -275,13 +271,7 @@ class Clamp(Hub):
     def _least_diameter(self) -> float:
         """The ring that holds the heads and the threads [m]."""
         thread, offset, inside = self.bolting.thread, self._offset, self.screw.length - self._grip
-        head = math.hypot(
-            self._grip - self.gap / 2 + self.thread, offset + thread.head_diameter / 2
-        )
+        top = self._grip - self.gap / 2 + self.thread
+        head = math.hypot(top, offset + thread.head_diameter / 2)
         tip = math.hypot(self.gap / 2 + inside, offset + (0.5 + _WALL) * self.thread)
         return 2 * _whole(max(head, tip))
-
-
-def _whole(size: float) -> float:
-    """The next half millimetre [m]."""
-    return math.ceil(2 * MM * size - 1e-6) / (2 * MM)

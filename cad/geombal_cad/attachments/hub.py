@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING, ClassVar, Self
 import numpy as np
 
 from geombal_cad.attachments import hub_strength
-from geombal_cad.attachments.screws import ScrewChoice
+from geombal_cad.attachments.screws import ScrewChoice, fastener
 from geombal_cad.counterweights.counterweight import Attachment, Build, Counterweight
 from geombal_cad.dimensions import Dimension, angles, facts, lengths
-from geombal_cad.materials import MATERIALS, Material
+from geombal_cad.materials import Material
 from geombal_cad.part import Part
 from geombal_cad.standards.screws import THREADS
 from geombal_cad.standards.set_screws import HARDNESS_CLASS, SetScrew, set_screw_for
-from geombal_cad.units import MM, Span
+from geombal_cad.units import MM, Span, rounded_up
 from geombal_solver.errors import GoalError, InputError
 from geombal_solver.pose import Pose
 from geombal_solver.strength.margins import Finding
@@ -69,7 +69,7 @@ class Hub(Attachment):
         # A wall must be left over the keyway's corners, with some turns of thread in it.
         width, depth = hub.keyway
         opening = math.hypot(bore / 2 + depth, width / 2)
-        least = math.ceil(2 * MM * (opening + 0.6 * hub.thread) - 1e-9) / MM
+        least = rounded_up(2 * (opening + 0.6 * hub.thread))
         if diameter is not None and diameter < least - 1e-12:
             raise InputError(
                 f"a hub {diameter * MM:g} mm across leaves too thin a wall round a bore of "
@@ -77,7 +77,7 @@ class Hub(Attachment):
             )
         # Even the shortest set screw must sink into it.
         sunk = math.hypot(hub._screw_tip + hub.set_screw.length_within(0), hub.set_screw.drill / 2)
-        usual = math.ceil(MM * max(1.8 * bore, 2 * sunk) - 1e-9) / MM
+        usual = rounded_up(max(1.8 * bore, 2 * sunk))
         return replace(hub, diameter=diameter or max(least, usual))
 
     @property
@@ -132,9 +132,7 @@ class Hub(Attachment):
             (boss, -crown, 2 * crown),
             (boss, crown, 0.0),
         ]
-        return Outline(
-            [(cmath.rect(size, self.screw_angle + at), turn) for size, at, turn in corners]
-        )
+        return Outline([(cmath.rect(r, self.screw_angle + at), turn) for r, at, turn in corners])
 
     def over(self, span: Span) -> Self:
         """The same hub between two heights [m]."""
@@ -158,7 +156,7 @@ class Hub(Attachment):
 
     def slim(self, angle: float, wall: float) -> Self:
         """The hub thinned to a wall of at least `wall` [m], with its boss at `angle` [rad]."""
-        wall = math.ceil(2 * MM * max(wall, _WALL, _WALL_SHARE * self.bore) - 1e-9) / (2 * MM)
+        wall = rounded_up(max(wall, _WALL, _WALL_SHARE * self.bore), 0.5)
         if (radius := self.bore / 2 + wall) > 0.98 * self.diameter / 2:
             return self
         diameter = min(self.diameter, 2 * (radius + self.keyway[1] + max(self.thread - wall, 0.0)))
@@ -193,9 +191,8 @@ class Hub(Attachment):
             far, beyond = reach or box.DiagonalLength / MM, self.diameter / 2 + _LEAD
             cuts.append(self._drilled(0.0, far))
             if far > beyond:  # No tap is long enough to go on through a lobe.
-                cuts.append(
-                    self._drilled(beyond, far, THREADS[self.set_screw.thread].clearance_hole)
-                )
+                clear = THREADS[self.set_screw.thread].clearance_hole
+                cuts.append(self._drilled(beyond, far, clear))
         return blank.cut(*cuts)
 
     def drawn(self) -> "dict[str, cq.Shape]":
@@ -224,8 +221,8 @@ class Hub(Attachment):
         length = screw.length_within(math.sqrt(self.diameter**2 - screw.drill**2) / 2 - start)
         sizes = facts(thread=screw.thread, property_class=HARDNESS_CLASS) + lengths(length=length)
         sizes.append(Dimension("torque", screw.torque, "torque"))
-        part = fastener(name, "screw", body, self._drilled(start, start + length), frame, sizes)
-        return [replace(part, standard=screw.designation(length))]
+        solid, standard = self._drilled(start, start + length), screw.designation(length)
+        return [fastener(f"{name}-screw", name, body, solid, frame, sizes, standard)]
 
     def seat(self, weight: Counterweight, shaft: Part, build: Build) -> bool:
         """Machine the user's `shaft` for the fasteners, and say whether it now has their seat."""
@@ -273,9 +270,7 @@ class Hub(Attachment):
 
         seat, middle = weight.seat, sum(self.span) / 2
         for part in (part for part in build.own.values() if part.body == seat.body):
-            if not passes_outside(part.shape, seat.frame, self.diameter / 2, middle):
-                continue
-            if any(
+            if passes_outside(part.shape, seat.frame, self.diameter / 2, middle) and any(
                 moved(way, seat.frame).intersect(part.shape).Solids() for way in self.key_ways()
             ):
                 raise GoalError(
@@ -331,13 +326,3 @@ class Hub(Attachment):
         base = along * (MM * start) + cq.Vector(0, 0, MM * sum(self.span) / 2)
         radius = MM * (drill or self.set_screw.drill) / 2
         return cq.Solid.makeCylinder(radius, MM * (end - start), base, along)
-
-
-def fastener(
-    holds: str, kind: str, body: str, solid: "cq.Shape", frame: Pose, sizes: list[Dimension]
-) -> Part:
-    """A steel fastener of a `kind` such as "key", from its solid in a `frame` of its body."""
-    from geombal_cad.shapes import moved
-
-    shape, steel = moved(solid, frame), MATERIALS["steel"]
-    return Part(f"{holds}-{kind}", body, "fastener", shape, steel, sizes, holds=holds)

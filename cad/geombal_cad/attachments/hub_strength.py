@@ -10,7 +10,7 @@ from geombal_cad.dimensions import by_name
 from geombal_cad.part import Part
 from geombal_cad.standards.screws import THREADS
 from geombal_cad.standards.shafts import SHAFTS
-from geombal_cad.units import MM
+from geombal_cad.units import rounded_up
 from geombal_solver.arrays import Array
 from geombal_solver.strength.contacts import Bore, Keyway
 from geombal_solver.strength.joints import (
@@ -50,11 +50,11 @@ def larger(held: "Held", margin: Margin, keyway: Keyway | None = None) -> list[S
     bore, outside = held.sizes["bore"], held.sizes["hub_diameter"]
     lacking, raised = min(held.lacking(margin), 3.0), _thicker_shaft(held, margin)
     if wall := held.sizes.get("hub_wall"):
-        thicker = whole_millimetres(2 * wall * math.sqrt(lacking)) / 2
+        thicker = rounded_up(2 * wall * math.sqrt(lacking)) / 2
         raised.insert(0, {**_keyway_in_the_lobe(held, keyway), "hub.wall": thicker})
     elif outside < _WIDEST * bore:
         wider = min(bore + lacking * (outside - bore), _WIDEST * bore)
-        raised.append({"hub.diameter": whole_millimetres(wider)})
+        raised.append({"hub.diameter": rounded_up(wider)})
     return [*raised, *longer(held, margin)]
 
 
@@ -88,14 +88,9 @@ def key(
 
 def longer(held: "Held", margin: Margin) -> list[Sizes]:
     """A thicker shaft if that is open, or else a longer hub if that can still help."""
-    length, most = held.sizes["hub_length"], whole_millimetres(_LONGEST * held.sizes["bore"])
-    wanted = min(whole_millimetres(max(held.lacking(margin), 1.2) * length), most)
+    length, most = held.sizes["hub_length"], rounded_up(_LONGEST * held.sizes["bore"])
+    wanted = min(rounded_up(max(held.lacking(margin), 1.2) * length), most)
     return [*_thicker_shaft(held, margin), {"hub.length": wanted} if wanted > length + 1e-6 else {}]
-
-
-def whole_millimetres(length: float) -> float:
-    """A length [m], rounded up."""
-    return math.ceil(MM * length - 1e-6) / MM
 
 
 def _thicker_shaft(held: "Held", margin: Margin) -> list[Sizes]:

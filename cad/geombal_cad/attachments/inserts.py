@@ -96,6 +96,5 @@ class Inserts(Removal):
         _, width, height, hole = self.insert
         if not hole:
             return cq.Solid.makeSphere(MM * width / 2, angleDegrees1=-90)
-        return Outline(Outline.hexagon(width).rim, [circle(hole / 2)]).prism(
-            -height / 2, height / 2
-        )
+        face = Outline(Outline.hexagon(width).rim, [circle(hole / 2)])
+        return face.prism(-height / 2, height / 2)

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Self
 
 from geombal_cad.attachments import hub_strength
-from geombal_cad.attachments.hub import LEAST_BORE, Hub, fastener
+from geombal_cad.attachments.hub import LEAST_BORE, Hub
+from geombal_cad.attachments.screws import fastener
 from geombal_cad.counterweights.counterweight import Build, Counterweight
 from geombal_cad.dimensions import Dimension, angles, by_name, facts, lengths
 from geombal_cad.part import Machining, Part
@@ -103,11 +104,9 @@ class KeyedHub(Hub):
             form, modelled = "B", "only what stands out of the shaft"
         sizes = facts(standard=f"DIN 6885-1, form {form}")
         sizes += lengths(width=key.width, height=key.height, length=length)
-        own = fastener(name, "key", body, solid, frame, sizes + facts(modelled=modelled))
-        return [
-            replace(own, standard=key.designation(form, length)),
-            *super().fasteners(name, body, frame),
-        ]
+        sizes, standard = sizes + facts(modelled=modelled), key.designation(form, length)
+        own = fastener(f"{name}-key", name, body, solid, frame, sizes, standard)
+        return [own, *super().fasteners(name, body, frame)]
 
     def seat(self, weight: Counterweight, shaft: Part, build: Build) -> bool:
         """Cut the keyseat, unless the shaft has it already."""
@@ -119,8 +118,7 @@ class KeyedHub(Hub):
         sizes = [Dimension("width", self.key.width, "length", KEYSEAT_FIT)]
         sizes += lengths(depth=self.key.shaft_depth, length=self.seat_length)
         sizes += lengths(plane=sum(self.span) / 2) + angles(angle=self.angle % math.tau)
-        keyseat = Machining("keyseat", weight.seat.name, sizes, weight.name)
-        copy = replace(shaft, shape=cut[0], machining=(*shaft.machining, keyseat))
+        copy = shaft.machined(cut[0], Machining("keyseat", weight.seat.name, sizes, weight.name))
         if copy.inertia.mass < (1 - 1e-8) * shaft.inertia.mass:
             build.machine(weight, copy)
         return True
@@ -159,7 +157,6 @@ class KeyedHub(Hub):
         """A wire round the key out to `depth` [m], closed by the bore's near or far `side` (±1)."""
         radius, half = MM * self.bore / 2, MM * self.key.width / 2
         root, top = math.sqrt(radius**2 - half**2), radius + MM * depth
-        path = (
-            self.plane(height).moveTo(root, half).threePointArc((side * radius, 0), (root, -half))
-        )
+        path = self.plane(height).moveTo(root, half)
+        path = path.threePointArc((side * radius, 0), (root, -half))
         return path.lineTo(top, -half).lineTo(top, half).close()

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from geombal_cad.counterweights.counterweight import Attachment, Build, Counterweight
@@ -64,8 +64,7 @@ class Removal(Attachment):
             )
         done = Machining(self.holes if holes else "pocket", seat.name, shape.dimensions)
         drawings = {**stock.drawings, f"-{weight.label}-cuts.dxf": shape.write_drawing}
-        copy = replace(stock, shape=cut, machining=(*stock.machining, done), drawings=drawings)
-        build.machine(weight, copy)
+        build.machine(weight, stock.machined(cut, done, drawings=drawings))
         for part in self.fillings(weight, stock, tools, holes):
             build.add(weight, part)
         if note := self.advice(weight, stock, bool(holes)):

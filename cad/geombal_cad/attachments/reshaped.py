@@ -30,5 +30,4 @@ class Reshaped(Attachment):
         done = Machining(self.operation, seat.name, [*shape.dimensions, *self.dimensions()])
         cheek = replace(shape, solids=moved(solid, seat.frame.inverse()).Solids())
         drawings = {**stock.drawings, f"-{weight.label}-cheek.dxf": cheek.write_drawing}
-        machining = (*stock.machining, done)
-        build.machine(weight, replace(stock, shape=solid, machining=machining, drawings=drawings))
+        build.machine(weight, stock.machined(solid, done, drawings=drawings))

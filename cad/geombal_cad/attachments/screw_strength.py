@@ -54,11 +54,9 @@ class ScrewedJoint:
     def margins(self, pulls: Array) -> Iterator[Margin]:
         """Against the faces parting, the screws yielding or stripping, and their fatigue."""
         screw, most = self.screw, max(float(pulls.max()), 0.0)
-        engaged = self._sizes["length"] - self._sizes["grip"]
+        engaged, tensile = self._sizes["length"] - self._sizes["grip"], self._tapped.tensile
         yield self.margin("lift-off of a screw", most, screw.lift_off)
-        yield self.margin(
-            "pull on a screw", most, screw.greatest_pull(engaged, self._tapped.tensile)
-        )
+        yield self.margin("pull on a screw", most, screw.greatest_pull(engaged, tensile))
         if (swing := float(np.ptp(pulls, axis=0).max()) / 2) > 1e-3 * most:
             yield self.margin("fatigue of a screw", swing, screw.greatest_swing)
 

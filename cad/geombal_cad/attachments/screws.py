@@ -109,7 +109,6 @@ def screw_part(name: str, holds: str, body: str, screw: Screw, grip: float, fram
 
     Below the origin it is in its tapped hole, and so is drawn at the tapping drill's diameter.
     """
-    from geombal_cad.shapes import moved
     from geombal_cad.spaces.outline import Outline
 
     thread, top = screw.thread, grip + screw.thread.diameter
@@ -121,11 +120,20 @@ def screw_part(name: str, holds: str, body: str, screw: Screw, grip: float, fram
     sizes = facts(thread=thread.name, property_class=screw.property_class)
     sizes += lengths(length=screw.length, grip=grip, hexagon_key=thread.key)
     sizes.append(Dimension("torque", screw.torque, "torque"))
-    shape, steel = moved(solid, frame), MATERIALS["steel"]
-    return Part(name, body, "fastener", shape, steel, sizes, holds=holds, standard=screw.standard)
+    return fastener(name, holds, body, solid, frame, sizes, screw.standard)
 
 
 def radial_frame(angle: float, distance: float, across: float, height: float) -> Pose:
     """A frame whose z points outwards at `angle` [rad] from x, on a line beside the axis [m]."""
     way = math.cos(angle), math.sin(angle), 0.0
     return Pose.from_axis(Pose.from_turn(angle).apply([distance, across, height]), way)
+
+
+def fastener(
+    name: str, holds: str, body: str, solid: "cq.Shape", at: Pose, sizes: list[Dimension], sold: str
+) -> Part:
+    """A steel fastener that is `sold` under a standard, from its solid in a frame `at` a place."""
+    from geombal_cad.shapes import moved
+
+    shape, steel = moved(solid, at), MATERIALS["steel"]
+    return Part(name, body, "fastener", shape, steel, sizes, holds=holds, standard=sold)

@@ -8,7 +8,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-import cadquery as cq
 import numpy as np
 import shapely
 
@@ -20,11 +19,12 @@ from geombal_cad.dimensions import Dimension, facts, groups, lengths
 from geombal_cad.free_space import FreeSpace
 from geombal_cad.materials import Material
 from geombal_cad.part import Machining, Part
+from geombal_cad.plane import xy
 from geombal_cad.shaft_ends import flat_faces
 from geombal_cad.shapes import moved
 from geombal_cad.spaces.outline import Outline, fitted
 from geombal_cad.standards.screws import THREADS, Thread
-from geombal_cad.units import MM
+from geombal_cad.units import MM, rounded_up
 from geombal_solver.pose import Pose
 
 GEAR, BRACKET = "cam-fixed-gear", "cam-bracket"
@@ -66,14 +66,14 @@ class Bracket:
         grip = self._gear_grip
         beyond = self._length(grip, self.material) - grip
         least = max(beyond + self.thread.pitch, self.unit.gap / MM + 2 * self.thread.diameter)
-        return math.ceil(MM * least - 1e-9) / MM
+        return rounded_up(least)
 
     def footing(self, free: FreeSpace, body: str) -> Footing | None:
         """Where the parts of `body` can take the gear itself, or else the nearest two posts."""
         side, best, found = self.unit.side, math.inf, None
         own = (part for part in free.parts if part.body == body)
         faces = [(p, *face) for p in own for face in flat_faces(p, self.frame, side)]
-        bolts = shapely.multipoints([(at.real, at.imag) for at in self._gear_places])
+        bolts = shapely.multipoints(list(map(xy, self._gear_places)))
         for part, height, area in sorted(faces, key=lambda face: -side * face[1]):
             behind, area = side * (self.unit.base - height), area.buffer(-self._edge)
             if abs(behind) < 1e-6 and area.contains(bolts):
@@ -84,9 +84,8 @@ class Bracket:
             if behind > self.depth + 1e-6:
                 heights = height + side * (1e-5 + self.unit.gap / MM), self._z(self.depth)
                 window = area.buffer(1.1 * self._post)
-                area &= free.outline(body, self.frame, window, heights, self.unit.gap / MM).buffer(
-                    -self._post
-                )
+                clear = free.outline(body, self.frame, window, heights, self.unit.gap / MM)
+                area &= clear.buffer(-self._post)
             if (posts := self._posts(area)) and 2 * behind + posts[0] < best:
                 best, found = 2 * behind + posts[0], Footing(part, height, posts[1])
         return found
@@ -130,13 +129,13 @@ class Bracket:
         discs = [(0j, self._boss + gap), *((at, self._post + gap) for at in footing.places)]
         plan = shapely.union_all([shapely.Point(c.real, c.imag).buffer(r, 64) for c, r in discs])
         front, back = self._z(gap), self._z(self.depth)
-        blank = _prism(fitted(plan.convex_hull, 2e-5)[0], front, back)
-        more = [_prism(Outline.disc(self._boss), self.unit.base, front)]
+        blank = fitted(plan.convex_hull, 2e-5)[0].prism(front, back)
+        more = [Outline.disc(self._boss).prism(self.unit.base, front)]
         if abs(back - footing.height) > 1e-6:
             posts = (Outline.disc(self._post, at) for at in footing.places)
-            more += [_prism(post, back, footing.height) for post in posts]
+            more += [post.prism(back, footing.height) for post in posts]
         through = [(0j, 2 * bore), *((at, thread.tapping_drill) for at in self._gear_places)]
-        holes = [_prism(Outline.disc(d / 2, at), self.unit.base, back) for at, d in through]
+        holes = [Outline.disc(d / 2, at).prism(self.unit.base, back) for at, d in through]
         whole = moved(blank.fuse(*more).clean().cut(*holes), self.frame)
         above = abs(self.unit.base - footing.height)
         seats = self._seats(footing.places, footing.height)
@@ -155,16 +154,14 @@ class Bracket:
         sizes += lengths(thread_depth=threaded, diameter=thread.tapping_drill, depth=tip)
         sizes += groups("at", (lengths(position=tuple(s.position.tolist())) for s in seats))
         done = Machining("tapped-holes", "cam", sizes, holds)
-        shape = solids.one_solid(stock.shape.cut(*drills))
-        return replace(stock, shape=shape, machining=(*stock.machining, done))
+        return stock.machined(solids.one_solid(stock.shape.cut(*drills)), done)
 
     def _screws(
         self, held: Part, seats: Sequence[Pose], grip: float, under: Material
     ) -> Iterator[Part]:
         choice = screws.ScrewChoice(self.thread.name, len(seats))
-        screw = next(choice.boltings((), 0.0, held.material, under)).screw(
-            self._length(grip, under)
-        )
+        bolting = next(choice.boltings((), 0.0, held.material, under))
+        screw = bolting.screw(self._length(grip, under))
         for number, seat in enumerate(seats, 1):
             name = f"{held.name}-screw-{number}"
             yield screws.screw_part(name, held.name, held.body, screw, grip, seat)
@@ -211,7 +208,3 @@ class Bracket:
     @property
     def _post(self) -> float:
         return _POST * self.thread.counterbore
-
-
-def _prism(outline: Outline, first: float, second: float) -> cq.Shape:
-    return outline.prism(min(first, second), max(first, second))

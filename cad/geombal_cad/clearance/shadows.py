@@ -63,14 +63,9 @@ def free_outline(
 
 def _snapshots(path: Array, vertices: Array, step: float) -> Array:
     """Moving along the path, between which no vertex travels further than `step` [mm]."""
-    extremes = shapely.multipoints(vertices[:, :2]).convex_hull
-    outline = shapely.get_coordinates(extremes)
-    hull = np.vstack(
-        [
-            np.column_stack([outline, np.full(len(outline), z), np.ones(len(outline))])
-            for z in (vertices[:, 2].min(), vertices[:, 2].max())
-        ]
-    )
+    outline = shapely.get_coordinates(shapely.multipoints(vertices[:, :2]).convex_hull)
+    ends = vertices[:, 2].min(), vertices[:, 2].max()
+    hull = np.array([(x, y, z, 1.0) for z in ends for x, y in outline.tolist()])
     travel = np.linalg.norm(hull @ np.diff(path, axis=0), axis=2).max(axis=1)
     if travel.sum() < 1e-5:
         return path[:1]
@@ -78,10 +73,8 @@ def _snapshots(path: Array, vertices: Array, step: float) -> Array:
     marks = np.linspace(0, lengths[-1], int(lengths[-1] / step) + 2)
     times = np.interp(marks, lengths, np.arange(len(path)))
     before = np.minimum(times.astype(int), len(path) - 2)
-    snapshots: Array = (
-        path[before] + (times - before)[:, None, None] * np.diff(path, axis=0)[before]
-    )
-    return snapshots
+    steps = np.diff(path, axis=0)[before]
+    return np.asarray(path[before] + (times - before)[:, None, None] * steps)
 
 
 def _shadows(

@@ -165,10 +165,8 @@ class Attachment:
         """Add the weight itself."""
         from geombal_cad.shapes import moved
 
-        seat, shape = (
-            weight.seat,
-            replace(weight.shape, solids=[self.blank(weight.shape)]).finished(),
-        )
+        seat = weight.seat
+        shape = replace(weight.shape, solids=[self.blank(weight.shape)]).finished()
         fault = "its outline does not give one valid solid"
         solid = moved(weight.one_solid(self.machined(shape.solids[0]), fault), seat.frame)
         sizes = [*shape.dimensions, *self.dimensions()]

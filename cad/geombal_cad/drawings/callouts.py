@@ -26,9 +26,8 @@ def fitted(size: float, fit: str) -> str:
     if not (found := deviations(size / MM, fit)):
         return f"{number(size, 3)} {fit}"
     low, high = (("+" if end > 0 else "") + number(end * MM, 4) for end in found)
-    return (
-        f"{number(size, 3)} {fit} ({'±' + high[1:] if found[0] == -found[1] else f'{high}/{low}'})"
-    )
+    limits = f"±{high[1:]}" if found[0] == -found[1] else f"{high}/{low}"
+    return f"{number(size, 3)} {fit} ({limits})"
 
 
 def diameter(survey: Survey, size: float, hollow: bool) -> str:
@@ -74,10 +73,9 @@ def hole_lines(survey: Survey, hole: Hole) -> list[str]:
         is_last = bore is hole.bores[-1]
         deep = "through" if is_last and hole.end == "through" else f"× {number(bore.end)} deep"
         if hole.flats:
+            facing = degrees(cmath.phase(hole.flats / survey.zero[0]) % (math.pi / 3))
             lines.append(f"Hexagon {number(bore.diameter)} across flats {deep}")
-            lines.append(
-                f"a flat faces {degrees(cmath.phase(hole.flats / survey.zero[0]) % (math.pi / 3))}"
-            )
+            lines.append(f"a flat faces {facing}")
         elif not (thread := survey.thread(hole, bore.diameter)):
             lines.append(f"Ø{fitted(bore.diameter, hole_fit(survey, hole, bore.diameter))} {deep}")
         elif deep == "through":

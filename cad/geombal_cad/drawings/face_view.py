@@ -47,13 +47,10 @@ def face_view(survey: Survey, views: Views, brief: Brief, scale: float) -> list[
         figure.marks.append(Stroke.arc(0j, scale * gear.pitch_diameter / 2, "centre"))
         tooth = gear.tooth_towards(survey.zero[0])
         bearing = callouts.bearing(survey, tooth)
-        figure.callout(
-            scale * tooth,
-            f"This tooth is centred at {bearing} ± 0.1°",
-            f"from {survey.zero[1]}",
-        )
-    for place, lines in brief.callouts:
-        figure.callout(scale * place, *lines)
+        lines = f"This tooth is centred at {bearing} ± 0.1°", f"from {survey.zero[1]}"
+        figure.callout(scale * tooth, *lines)
+    for place, words in brief.callouts:
+        figure.callout(scale * place, *words)
     return figure.finished("FACE VIEW")
 
 
@@ -137,9 +134,8 @@ def _edges(figure: Figure, survey: Survey) -> None:
         if wall.is_whole:
             anchor = center + scale * wall.first.radius * cmath.rect(1, 2.3 * count)
         if (size := callouts.wall_size(survey, wall)) and few:
-            figure.callout(
-                anchor, f"E{count}: {size}", way=(anchor - center) * (-1) ** wall.first.hollow
-            )
+            way = center - anchor if wall.first.hollow else anchor - center
+            figure.callout(anchor, f"E{count}: {size}", way=way)
             if SAME < abs(center) < figure.reach(center / (abs(center) or 1) or 1):
                 _cross(figure, center, 1.5)
         else:
@@ -162,9 +158,7 @@ def _beside(figure: Figure, hole: Hole, turn: complex) -> complex:
     radius = hole.bores[0].diameter / 2
     if not hole.is_axial:
         return figure.scale * (hole.center + radius * turn**2 * 1j * complex(*hole.way[:2]))
-    return figure.scale * (
-        hole.center + radius * cmath.rect(1, cmath.phase(hole.center * turn) + 0.6)
-    )
+    return figure.scale * (hole.center + cmath.rect(radius, cmath.phase(hole.center * turn) + 0.6))
 
 
 def _hole_lines(figure: Figure, survey: Survey, hole: Hole) -> None:
@@ -203,10 +197,8 @@ def _direction(figure: Figure, survey: Survey) -> None:
         start, end = (zero, way) if sweep > 0 else (way, zero)
         figure.line([0j, zero * (radius + 1.5)], "centre")
         figure.marks.append(Stroke.arc(0j, radius, "thin", cmath.phase(start), abs(sweep)))
-        figure.marks += [
-            Stroke.arrow(radius * end, 1j * end),
-            Stroke.arrow(radius * start, -1j * start),
-        ]
+        figure.marks.append(Stroke.arrow(radius * end, 1j * end))
+        figure.marks.append(Stroke.arrow(radius * start, -1j * start))
     lines = [f"{'Lobe' if survey.lobe else 'Unbalance'} at {callouts.bearing(survey, way)}"]
     lines += [f"({degrees(-sweep)} clockwise)"] if -3.14 < sweep < -0.05 else []
     figure.callout(radius * zero * cmath.rect(1, sweep / 2), *lines, kind="tag")
@@ -236,6 +228,4 @@ def _trim(figure: Figure, trim: Trim) -> None:
         figure.callout(scale * (spot + trim.drill / 2 * -spot / abs(spot)), f"T{count}", kind="tag")
     if not trim.spots:
         figure.marks.append(Stroke.arc(0j, scale * trim.radius, "centre"))
-        figure.callout(
-            scale * trim.radius * cmath.rect(1, -1.1), f"Trim on Ø{number(2 * trim.radius)}"
-        )
+        figure.callout(cmath.rect(scale * trim.radius, -1.1), f"Trim on Ø{number(2 * trim.radius)}")

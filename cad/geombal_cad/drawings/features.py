@@ -12,7 +12,7 @@ from geombal_cad.drawings.patches import PARALLEL, SAME, Patch
 from geombal_cad.plane import along_z
 from geombal_cad.standards.keys import key_for
 from geombal_cad.units import MM
-from geombal_solver.arrays import Complexes
+from geombal_solver.arrays import Array, Complexes
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,9 +37,14 @@ class Faces:
         return unbroken((patch.span for patch in self.patches), SAME)[::-1]
 
     @property
+    def corners(self) -> Array:
+        """Points (n, 3) all round their boundaries."""
+        return np.concatenate([patch.points for patch in self.patches])
+
+    @property
     def points(self) -> Complexes:
-        """Their boundaries, seen along z."""
-        return np.concatenate([along_z(p.points) for p in self.patches])
+        """The same, seen along z."""
+        return along_z(self.corners)
 
     @property
     def sweep(self) -> float:

@@ -54,15 +54,13 @@ class Gear(NamedTuple):
     def listing(self) -> Listing:
         """Its table of data."""
         count, span = self.span()
+        tip, root = number(self.tip_diameter), number(self.root_diameter)
         rows = [
             ["Teeth", f"{self.teeth}, involute spur, no profile shift"],
             ["Module", number(self.module, 4)],
             ["Pressure angle", degrees(self.pressure_angle)],
             ["Pitch diameter", number(self.pitch_diameter, 3)],
-            [
-                "Tip and root diameters",
-                f"{number(self.tip_diameter)} and {number(self.root_diameter)}",
-            ],
+            ["Tip and root diameters", f"{tip} and {root}"],
             [f"Span over {count} teeth", f"{number(span, 3)} 0/-{number(self.backlash / 2, 3)}"],
             ["Backlash of the pair", f"{number(self.backlash, 3)} or up to twice that"],
             ["Accuracy", "ISO 1328-1, class 7"],

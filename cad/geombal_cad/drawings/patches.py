@@ -122,17 +122,15 @@ def new_faces(shape: cq.Shape, original: cq.Shape) -> list[cq.Face]:
     """The faces of a machined `shape` that are neither a face of the `original` nor part of one."""
     before = original.Faces()
     boxes, untouched = np.array([bounds(face) for face in before]), set(before)
-    return [
-        f for f in shape.Faces() if f not in untouched and not _lies_on(Patch(f), before, boxes)
-    ]
+    changed = (face for face in shape.Faces() if face not in untouched)
+    return [face for face in changed if not _lies_on(Patch(face), before, boxes)]
 
 
 def _lies_on(patch: Patch, faces: Sequence[cq.Face], boxes: Array) -> bool:
     low, high = patch.points.min(axis=0) + SAME, patch.points.max(axis=0) - SAME
     probes = [gp_Pnt(*p) for p in (patch.middle, *patch.points[:: 1 + len(patch.points) // 8])]
-    for index in np.flatnonzero(
-        ((boxes[:, 0] <= low) & (boxes[:, 1] >= high)).all(axis=1)
-    ).tolist():
+    around = ((boxes[:, 0] <= low) & (boxes[:, 1] >= high)).all(axis=1)
+    for index in np.flatnonzero(around).tolist():
         if faces[index].geomType() == patch.kind:
             surface = ShapeAnalysis_Surface(BRep_Tool.Surface_s(faces[index].wrapped))
             feet = (surface.Value(surface.ValueOfUV(probe, SAME / 10)) for probe in probes)

@@ -37,9 +37,8 @@ def draw(survey: Survey, brief: Brief) -> list[Sheet]:
     rows = [row for listing in _listings(survey, brief) for row in rows_of(listing)]
     block = _title(survey, brief, 1, "").height + _GAP
     bands = [band for band in _BANDS if band >= block] or [math.ceil(block)]
-    band = next(
-        (b for b in bands if not flowed(rows, [b, b, b - block])[1]), bands[len(bands) // 2]
-    )
+    enough = (band for band in bands if not flowed(rows, [band, band, band - block])[1])
+    band = next(enough, bands[len(bands) // 2])
     paper, scale, views = _fitted(survey, brief, band)
     columns, left = flowed(rows, [band, band, band - block])
     pages, high = [(columns, float(band))], paper - _MARGIN

@@ -32,15 +32,12 @@ def section_view(survey: Survey, views: Views, cut: Cut, scale: float) -> list[M
     for slope in survey.features.slopes:
         rise = complex(*slope.first.direction[:2])
         if min(views.cuts, key=lambda one: round(abs((rise / one.way).imag), 4)) is cut:
-            corners = flat(np.concatenate([patch.points for patch in slope.patches]))
+            corners = flat(slope.corners)
             far = complex(corners[np.abs(corners.imag).argmax()])
             crossing = complex(flat([0, 0, axis_crossing(slope.first)]))
             figure.line([scale * crossing, scale * far], "thin")
-            figure.callout(
-                scale * (0.2 * crossing + 0.8 * far),
-                *callouts.slope_lines(survey, slope),
-                way=flat(slope.first.direction),
-            )
+            place, lines = 0.2 * crossing + 0.8 * far, callouts.slope_lines(survey, slope)
+            figure.callout(scale * place, *lines, way=flat(slope.first.direction))
     if is_first:
         _datums(figure, survey, cut.view)
     turned = "" if abs(cut.way.real) < PARALLEL else f", at {callouts.bearing(survey, cut.way)}"
@@ -68,7 +65,7 @@ def _figure(view: View, scale: float) -> Figure:
 
 def _lowest(view: View, faces: Faces) -> complex:
     """The lowest point of a level that a view has, or that it has cut away."""
-    points = np.concatenate([patch.points for patch in faces.patches])
+    points = faces.corners
     shown = points[points @ view.projection.toward < SAME] if view.cut else points
     corners = view.projection.flat(shown if len(shown) else points)
     return complex(corners[corners.imag.argmin()])
@@ -119,13 +116,7 @@ def _datums(figure: Figure, survey: Survey, view: View) -> None:
         figure.callout(scale * (flat([0, 0, z]) - 1j * datum.radius), "A", kind="datum", way=-1j)
     face, normal = _face_b(survey, view), flat([0, 0, 1.0])
     if not (survey.features.levels or survey.kept):
-        normal = next(
-            (
-                flat(one.first.direction)
-                for one in survey.features.slopes
-                if abs(one.first.offset) < SAME
-            ),
-            normal,
-        )
+        planes = (one.first for one in survey.features.slopes)
+        normal = next((flat(one.direction) for one in planes if abs(one.offset) < SAME), normal)
     inward = math.copysign(min(3.0, scale * abs(face.imag) / 8), face.imag)
     figure.callout(scale * face - 1j * inward, "B", kind="datum", way=normal)

@@ -110,9 +110,7 @@ class Survey:
         seats = [round(one.radius, 3) for one in self.features.keyways]
         rings = [one.first for one in self.features.rings]
         rings += [one.first for one in self.features.walls if self.is_split_bore(one)]
-        rings += [
-            p for p in self.existing if is_upright_arc(p) and abs(p.center) < SAME and p.sweep > 2
-        ]
+        rings += [p for p in self.existing if _is_about_z(p) and p.sweep > 2]
 
         def rank(ring: Patch) -> tuple[bool, bool, float]:
             is_fitted = bool(self.fit(2 * ring.radius, ring.hollow))
@@ -169,11 +167,7 @@ class Survey:
     def is_split_bore(self, wall: Faces) -> bool:
         """Whether a wall is one half of a bore with a fit."""
         arc = wall.first
-        return (
-            is_upright_arc(arc)
-            and abs(arc.center) < SAME
-            and bool(self.fit(2 * arc.radius, arc.hollow))
-        )
+        return _is_about_z(arc) and bool(self.fit(2 * arc.radius, arc.hollow))
 
     def occupant(self, hole: Hole) -> Part | None:
         """The fastener or plug that sits in a hole."""
@@ -246,6 +240,10 @@ def _dimensions(part: Part) -> list[Dimension]:
 
 def _height(level: Faces) -> float:
     return float(level.first.origin[2])
+
+
+def _is_about_z(patch: Patch) -> bool:
+    return is_upright_arc(patch) and abs(patch.center) < SAME
 
 
 def _is_turned(patches: Sequence[Patch]) -> bool:

@@ -83,17 +83,15 @@ def title_block(fields: Sequence[Sequence[tuple[str, str, float]]]) -> Row:
             lines = wrapped(text, room, size, bold)[:6]
             marks.append(Label(caption, left + _PAD - 2.4j, _CAPTION))
             for number, line in enumerate(lines):
-                marks.append(
-                    Label(line, left + _PAD - 1j * (3 + size * (1 + LEADING * number)), size, bold)
-                )
+                down = 3 + size * (1 + LEADING * number)
+                marks.append(Label(line, left + _PAD - 1j * down, size, bold))
             height = max(height, 3.4 + LEADING * size * len(lines))
             if caption == "Projection":
                 marks += _first_angle(complex(right - 17, -3.7))
         marks += [_cells(edges, height)]
         block = block.then(Row(marks, height))
-    return Row(
-        [*block.marks, Stroke.rectangle(0j, COLUMN - 1j * block.height, "border")], block.height
-    )
+    border = Stroke.rectangle(0j, COLUMN - 1j * block.height, "border")
+    return Row([*block.marks, border], block.height)
 
 
 def _cells(edges: Array, height: float) -> Stroke:

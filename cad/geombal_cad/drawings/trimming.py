@@ -140,7 +140,7 @@ def _depth_behind(patch: Patch, heights: Array, survey: Survey) -> float:
     else:
         volume = survey.part.inertia.mass / survey.part.material.density * MM**3
         thickness = 0.7 * volume / max(patch.area.area, SAME)
-    return math.floor(thickness) / 2
+    return math.floor(thickness + SAME) / 2
 
 
 def _place(

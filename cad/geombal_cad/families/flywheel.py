@@ -72,18 +72,13 @@ class Flywheel:
 
         They keep their size and their radius, and only their angles are odd.
         """
-        wanted, room = (
-            excess + self._removed(self.drill) * sum(self.holes),
-            self.diameter - self.hub.diameter,
-        )
+        wanted = excess + self._removed(self.drill) * sum(self.holes)
+        room = self.diameter - self.hub.diameter
         radius = round(MM * (self.diameter + self.hub.diameter) / 4) / MM
         fitting = [drill for drill in _DRILLS if drill <= room / 5] or _DRILLS[:1]
         # A drill goes about eight diameters deep, and the holes must stay well apart.
-        able = [
-            d
-            for d in fitting
-            if 8 * d >= self.thickness and 1.7 * self._removed(d) * radius > abs(wanted)
-        ]
+        deep = [drill for drill in fitting if 8 * drill >= self.thickness]
+        able = [drill for drill in deep if 1.7 * self._removed(drill) * radius > abs(wanted)]
         drill = self.drill or (able[0] if able else fitting[-1])
         apart = math.acos(min(abs(wanted) / (2 * self._removed(drill) * radius), 0.9))
         holes = tuple(cmath.rect(radius, cmath.phase(wanted) + k * apart) for k in (-1, 1))

@@ -14,6 +14,7 @@ import numpy as np
 from geombal_cad.attachments.hub import Hub
 from geombal_cad.dimensions import Dimension, angles, facts, lengths
 from geombal_cad.families.lobe import SLIVER, Lobe
+from geombal_cad.plane import pairs
 from geombal_cad.spaces.outline import Outline, circle, prism_moments
 from geombal_cad.spaces.rounding import rounded
 from geombal_cad.units import Span
@@ -123,9 +124,8 @@ class Form:
     def width(self) -> float:
         """A length along the axis, centred on its plane, that holds all of it [m]."""
         across = self.lobe.reach + 2 * self.stock.hub_radius
-        return self.stock.width + (math.hypot(*self.slope) * across + 4 * _SHOULDER) * any(
-            self.slope
-        )
+        lean = math.hypot(*self.slope) * across + 4 * _SHOULDER if any(self.slope) else 0.0
+        return self.stock.width + lean
 
     def settled_stock(self) -> Stock:
         """The stock with its hub's ends and screw fixed to suit this form, ready to be machined."""
@@ -202,7 +202,7 @@ class Form:
         """Triangles (n, 3, 3) [m] that roughly enclose it."""
         stock, turns = self.stock, np.linspace(-math.pi / 2, math.pi / 2, 24, endpoint=False)
         radii = np.minimum(self.lobe.diameter * np.cos(turns), self.lobe.reach)
-        rim = (radii * np.exp(1j * (turns + self.direction))).view(float).reshape(-1, 2)
+        rim = pairs(radii * np.exp(1j * (turns + self.direction)))
         middle = self.axis_height + rim @ self.slope
         lobe = _prism(rim, middle - stock.thickness / 2, middle + stock.thickness / 2)
         if not stock.hub:
@@ -241,8 +241,8 @@ def face_angles(x: float, y: float) -> list[Dimension]:
 
 def rod_facets(radius: float, span: Span) -> Array:
     """Triangles (n, 3, 3) that roughly enclose a cylinder about z."""
-    ring = (1.09 * radius * np.exp(0.25j * np.pi * np.arange(8))).view(float)
-    return _prism(ring.reshape(-1, 2), *(np.full(8, end) for end in span))
+    ring = pairs(1.09 * radius * np.exp(0.25j * np.pi * np.arange(8)))
+    return _prism(ring, *(np.full(8, end) for end in span))
 
 
 def _prism(outline: Array, low: Array, high: Array) -> Array:

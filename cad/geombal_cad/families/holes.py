@@ -12,6 +12,7 @@ import shapely
 from geombal_cad.attachments.screws import POINT
 from geombal_cad.dimensions import Dimension, facts, groups, lengths
 from geombal_cad.families.plates import Path
+from geombal_cad.plane import pairs
 from geombal_cad.units import MM
 from geombal_solver.arrays import Array
 
@@ -52,7 +53,7 @@ def sites(room: shapely.Geometry, diameter: float, quadric: Array, height: float
     chosen = [aside[0] if len(aside) else left[0]]
     while len(left := left[np.abs(left - chosen[-1]) >= pitch]) and len(chosen) < _MOST_HOLES:
         chosen.append(left[0])
-    return np.array(chosen).view(float).reshape(-1, 2)
+    return pairs(np.array(chosen))
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,7 +113,7 @@ class Holes:
             radii = np.minimum(radii, (depths - down) / POINT)
         mass = (math.pi * radii**2 * halves * _WEIGHTS).reshape(len(depths), -1)
         own = (radii**2 / 4).reshape(mass.shape)
-        z = self.entry + self._way * down.reshape(mass.shape)
+        z = self.entry + self.way * down.reshape(mass.shape)
         x, y = self.centers.T[:, :, None] + 0 * z
         terms = [1 + 0 * z, x, y, z, y * y + z * z + own, x * x + z * z + own]
         terms += [x * x + y * y + 2 * own, -x * y, -x * z, -y * z]
@@ -122,7 +123,7 @@ class Holes:
         """What each drill removes [mm]."""
         import cadquery as cq
 
-        solids, radius, way = [], MM * self.diameter / 2, cq.Vector(0, 0, self._way)
+        solids, radius, way = [], MM * self.diameter / 2, cq.Vector(0, 0, self.way)
         for (x, y), depth, through in self._made(dimensions):
             top, tip = cq.Vector(x, y, self.entry) * MM, MM * self._tip
             if through or not self.pointed:
@@ -140,7 +141,7 @@ class Holes:
         """Each hole for a shop: its place, the height that it starts at, and its tip's depth."""
         return [
             lengths(x=x, y=y, diameter=self.diameter, entry=self.entry, depth=depth)
-            + facts(towards="+z" if self._way > 0 else "-z")
+            + facts(towards="+z" if self.way > 0 else "-z")
             + facts(end="through" if through else "118° point" if self.pointed else "flat")
             for (x, y), depth, through in self._made(dimensions)
         ]
@@ -159,7 +160,8 @@ class Holes:
         return abs(self.end - self.entry)
 
     @property
-    def _way(self) -> float:
+    def way(self) -> float:
+        """The direction of drilling along z: ±1."""
         return math.copysign(1.0, self.end - self.entry)
 
     @property

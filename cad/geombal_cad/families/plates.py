@@ -14,7 +14,8 @@ import shapely
 from geombal_cad.attachments.hub import Hub
 from geombal_cad.dimensions import Dimension, angles, facts, groups, lengths
 from geombal_cad.families.form import face_angles
-from geombal_cad.spaces.outline import Outline, circle, polygons, prism_moments
+from geombal_cad.plane import xy
+from geombal_cad.spaces.outline import Outline, circle, points_of, polygons, prism_moments
 from geombal_cad.spaces.space import Space
 from geombal_solver.arrays import Array
 from geombal_solver.inertia import Inertia
@@ -35,6 +36,8 @@ class Plate(ABC):
 
     low: Array
     high: Array
+    #: Whether its cutter always overlaps the hub, so that it needs no arm.
+    meets_hub = False
 
     def __init__(self, space: Space, hub: Hub | None = None, pocket: bool = False) -> None:
         self.space, self.hub, self.pocket = space, hub, pocket
@@ -44,7 +47,7 @@ class Plate(ABC):
         self.center = 0j
         if not (hub or shapely.intersects_xy(space.shadow.convex_hull, 0, 0)):
             self.center = complex(*space.shadow.centroid.coords[0])
-        self._corners = shapely.get_coordinates(space.shadow.convex_hull) @ [1, 1j] - self.center
+        self._corners = points_of(space.shadow.convex_hull) - self.center
         self.size = float(np.abs(self._corners).max())
 
     @abstractmethod
@@ -62,8 +65,8 @@ class Plate(ABC):
     def outlines(self, dimensions: Array) -> list[Outline]:
         """The cutter, the hub and the arm. The plate is what their union keeps of the space."""
         cutter = self.cutter(dimensions)
-        if not self._hub:
-            return [cutter]
+        if self.meets_hub or not self._hub:
+            return [cutter, *self._hub]
         pieces = polygons(cutter.polygon & self.space.shadow)
         if not pieces:
             return self._hub
@@ -125,9 +128,8 @@ class FreePlate(Plate):
             radius, center = 1 / abs(curvature), point + way / curvature
             if curvature > 0:
                 return Outline.disc(radius, center)
-            return Outline(
-                circle(2 * (radius + abs(center)) + reach, self.center), [circle(radius, center)]
-            )
+            around = circle(2 * (radius + abs(center)) + reach, self.center)
+            return Outline(around, [circle(radius, center)])
         half = math.asin(curvature * reach)
         rise = reach * math.tan(half / 2)
         corners = [rise + 1j * reach, rise - 1j * reach, (2 - 1j) * reach, (2 + 1j) * reach]
@@ -140,7 +142,7 @@ class FreePlate(Plate):
 
     def paths(self, target: Array, quadric: Array) -> Iterator[Path]:
         """The quadric's own circle, then a line, a bob on an arm, a lobe, a boss and a rim."""
-        middle = np.array([self.center.real, self.center.imag, self._middle, 1.0])
+        middle = np.array([self.center.real, self.center.imag, self.space.middle, 1.0])
         fall = -complex(*(quadric @ middle)[:2])
         bowl = (quadric[0, 0] + quadric[1, 1]) / 2 * self.size
         heading = self._heading(target)
@@ -169,19 +171,14 @@ class FreePlate(Plate):
             return facts(cut="line") + lengths(cut_distance=(point / way).real)
         center = point + way / curvature
         side = facts(cut="inside a circle" if curvature > 0 else "outside a circle")
-        return side + lengths(
-            cut_diameter=2 / abs(curvature), cut_center=(center.real, center.imag)
-        )
-
-    @property
-    def _middle(self) -> float:
-        return (self.space.low + self.space.high) / 2
+        return side + lengths(cut_diameter=2 / abs(curvature), cut_center=xy(center))
 
 
 class Disc(Plate):
     """A disc whose rim passes through the axis. Dimensions: direction, and share of the largest."""
 
     low, high = np.array([-_TURNS, 1e-3]), np.array([_TURNS, 1.0])
+    meets_hub = True
 
     @cached_property
     def _walls(self) -> tuple[Array, Array]:
@@ -202,10 +199,6 @@ class Disc(Plate):
         """The disc."""
         return Outline.disc(*self._circle(dimensions))
 
-    def outlines(self, dimensions: Array) -> list[Outline]:
-        """The disc and the hub, which overlap, so there is no arm."""
-        return [self.cutter(dimensions), *self._hub]
-
     def paths(self, target: Array, quadric: Array) -> Iterator[Path]:
         """A disc that grows towards the target's centre."""
         yield lambda at: np.array([self._heading(target), at])
@@ -213,7 +206,7 @@ class Disc(Plate):
     def sizes(self, dimensions: Array) -> list[Dimension]:
         """The disc's diameter and centre."""
         radius, center = self._circle(dimensions)
-        return lengths(diameter=2 * radius, disc_center=(center.real, center.imag))
+        return lengths(diameter=2 * radius, disc_center=xy(center))
 
 
 class Cylinder(Disc):
@@ -233,8 +226,7 @@ class Cylinder(Disc):
         lean = complex(x * math.sqrt(1 - y * y / 2), y * math.sqrt(1 - x * x / 2))
         room = (1 - length) * (self.space.high - self.space.low) / 2
         slope = lean * room / (radius + self.hub_radius)
-        middle = (self.space.high + self.space.low) / 2
-        rise = middle * (1 - length) + shift * room * (1 - abs(lean))
+        rise = self.space.middle * (1 - length) + shift * room * (1 - abs(lean))
         matrix = np.eye(4)
         matrix[2] = slope.real, slope.imag, length, rise - (slope.conjugate() * center).real
         return matrix
@@ -259,16 +251,13 @@ class Sector(Plate):
     """A sector about the axis. Dimensions: direction, half its angle, and share of the radius."""
 
     low, high = np.array([-_TURNS, 0.25, 1e-2]), np.array([_TURNS, 3.1, 1.0])
+    meets_hub = True
 
     def cutter(self, dimensions: Array) -> Outline:
         """The sector. At full radius it reaches past the space, whose own rim then serves."""
         heading, half, share = dimensions.tolist()
         radius = share * self.size * (1.01 if share > 1 - 1e-8 else 1)
         return Outline.sector(0.0, radius, heading - half, 2 * half, self.center)
-
-    def outlines(self, dimensions: Array) -> list[Outline]:
-        """The sector and the hub, which overlap, so there is no arm."""
-        return [self.cutter(dimensions), *self._hub]
 
     def paths(self, target: Array, quadric: Array) -> Iterator[Path]:
         """A sector that grows outwards, or one that opens."""
@@ -306,8 +295,7 @@ def stacked(space: Space, family: str, plates: Sequence[tuple[Plate, Array]]) ->
     boss = Outline.disc(0.55 * hub.diameter).polygon if (hub := plates[0][0].hub) else None
 
     def room(height: float) -> shapely.Geometry:
-        return shapely.union_all(
-            [boss, *(a for low, high, a in space.slabs if low <= height <= high)]
-        )
+        areas = (area for low, high, area in space.slabs if low <= height <= high)
+        return shapely.union_all([boss, *areas])
 
     return Shape(material(layers, space.solid()), sizes, sections, room)

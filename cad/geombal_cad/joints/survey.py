@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from itertools import chain, product
+from typing import TypeVar
 
 import cadquery as cq
 import numpy as np
@@ -27,6 +28,7 @@ from geombal_solver.pose import Pose
 _PLAIN = 7
 #: So many of a part's lines, the nearest to its centre, may be the axis of a wheel.
 _WHEEL_LINES = 4
+_Axial = TypeVar("_Axial", Round, Wheel)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,19 +52,17 @@ class Features:
     def placed(self, part: str, pose: Pose) -> "Features":
         """The features of a copy that is called `part`, and stands at `pose`."""
         turn, at = pose.rotation, pose.apply
+
+        def moved(one: _Axial) -> _Axial:
+            return replace(one, part=part, position=at(one.position), axis=turn @ one.axis)
+
         return Features(
             self.bulk.moved(pose),
             at(self.corners),
-            [
-                replace(r, part=part, position=at(r.position), axis=turn @ r.axis)
-                for r in self.rounds
-            ],
+            list(map(moved, self.rounds)),
             [replace(ball, part=part, position=at(ball.position)) for ball in self.balls],
             [Flat(part, turn @ f.axis, at(f.corners), f.area, f.outline, pose) for f in self.flats],
-            [
-                replace(w, part=part, position=at(w.position), axis=turn @ w.axis)
-                for w in self.wheels
-            ],
+            list(map(moved, self.wheels)),
         )
 
 

@@ -30,7 +30,7 @@ class RodEnd:
 
 def shaft(diameter: float, span: tuple[float, float], bore: float | None = None) -> cq.Solid:
     """A cylinder between the two heights of `span`, hollow if it has a `bore`."""
-    return Outline.disc(diameter / 2, hole=(bore or 0.0) / 2).prism(*sorted(span))
+    return Outline.disc(diameter / 2, hole=(bore or 0.0) / 2).prism(*span)
 
 
 def piston(diameter: float, skirt: float, crown: float, bore: float, gap: float) -> cq.Shape:

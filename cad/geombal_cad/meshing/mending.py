@@ -53,11 +53,8 @@ def _agreeing(faces: Indices) -> tuple[Indices, int]:
     first, second, agree = topology.neighbours(faces)
     # Each face is there twice, as it is and turned; an edge joins the copies that agree.
     second = second + count * ~agree
-    labels = topology.groups(
-        2 * count,
-        np.append(first, first + count),
-        np.append(second, (second + count) % (2 * count)),
-    )
+    ends = np.append(first, first + count), np.append(second, (second + count) % (2 * count))
+    labels = topology.groups(2 * count, *ends)
     own, other = labels[:count], labels[count:]
     votes = np.bincount(own, minlength=2 * count)
     turn = (votes[other] > votes[own]) | ((votes[other] == votes[own]) & (other < own))

@@ -133,9 +133,11 @@ class Outline:
         """The same area with facets for arcs, placed so that it keeps its size."""
         return shapely.Polygon(_faceted(self.rim), [_faceted(hole) for hole in self.holes])
 
-    def prism(self, low: float, high: float) -> "cq.Solid":
-        """The solid [mm] between two heights [m]."""
+    def prism(self, *heights: float) -> "cq.Solid":
+        """The solid [mm] between two `heights` [m], in either order."""
         import cadquery as cq
+
+        low, high = sorted(heights)
 
         holes = [_wire(hole, low) for hole in self.holes]
         return cq.Solid.extrudeLinear(_wire(self.rim, low), holes, (0, 0, MM * (high - low)))
@@ -176,9 +178,8 @@ def _wire(loop: Loop, height: float) -> "cq.Wire":
         first, second = loop[0][0], loop[1][0]
         radius, seam = cmath.polar(MM * (first - second) / 2)
         wire = cq.Wire.makeCircle(radius, (0, 0, 0), (0, 0, 1))
-        return wire.rotate((0, 0, 0), (0, 0, 1), math.degrees(seam)).translate(
-            place((first + second) / 2)
-        )
+        wire = wire.rotate((0, 0, 0), (0, 0, 1), math.degrees(seam))
+        return wire.translate(place((first + second) / 2))
     edges = []
     for start, end, turn in edges_of(loop):
         if abs(turn) < 2e-3:  # The kernel cannot hold so flat an arc.

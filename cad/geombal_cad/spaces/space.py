@@ -71,6 +71,11 @@ class Space:
         """The greatest height [m]."""
         return self.slabs[-1].high
 
+    @property
+    def middle(self) -> float:
+        """Midway between the two [m]."""
+        return (self.low + self.high) / 2
+
     @cached_property
     def shadow(self) -> shapely.Geometry:
         """The space as seen along z."""

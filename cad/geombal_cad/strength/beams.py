@@ -191,9 +191,8 @@ def _web_flexibility(web: Section, thickness: float, first: Section, second: Sec
     ends = [middle + side * web.area.length * throw / abs(throw) for side in (1j, -1j)]
     width = web.area.intersection(shapely.LineString([(p.real, p.imag) for p in ends])).length
     free = max(abs(throw) - 0.2 * (first.diameter + second.diameter), 0.0)
-    bending = (
-        (web.part.material.modulus or math.nan) * (width or first.diameter) * thickness**3 / 12
-    )
+    modulus = web.part.material.modulus or math.nan
+    bending = modulus * (width or first.diameter) * thickness**3 / 12
     return free / bending + sum(0.2 * one.diameter / one.stiffness()[0] for one in (first, second))
 
 

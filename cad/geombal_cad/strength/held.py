@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from geombal_cad.dimensions import by_name
-from geombal_cad.part import Part
+from geombal_cad.part import Part, total_inertia
 from geombal_cad.plane import along_z
 from geombal_cad.shafts import find_shafts
 from geombal_cad.shapes import moved
@@ -110,7 +110,7 @@ class Held:
 
     def inertia(self, *parts: Part) -> Inertia:
         """Of these parts, or else its own, in the frame."""
-        return sum((p.inertia for p in parts or [self.part]), Inertia()).moved(self.frame.inverse())
+        return total_inertia(parts or [self.part]).moved(self.frame.inverse())
 
     def lacking(self, margin: Margin) -> float:
         """How many times as strong it should be, with a little to spare: from 1.1 to 30."""
@@ -142,9 +142,8 @@ class Held:
     def stock(self) -> "Held":
         """The user's part that was cut to hold it."""
         for part in self.others:
-            if any(
-                c.weight == self.part.weight and c.operation != "keyseat" for c in part.machining
-            ):
+            cuts = (cut for cut in part.machining if cut.weight == self.part.weight)
+            if any(cut.operation != "keyseat" for cut in cuts):
                 return Held(part, self.frame, ())
         raise GoalError("the part that holds it is not among the parts")
 
@@ -159,9 +158,8 @@ class Held:
         if where not in self._plates:
             mesh = plate_mesh(self.solid, span or self.solid.span, detail, self.fineness)
             contacts = [support, *(contact for contact, _ in duty.carried)]
-            self._plates[where] = Plate(
-                mesh, part.material.density, part.material.poisson, contacts
-            )
+            material = part.material
+            self._plates[where] = Plate(mesh, material.density, material.poisson, contacts)
         evened, notched = self._plates[where].stresses(duty.loading, [w for _, w in duty.carried])
         found = Stresses.of(notched if strength.brittle else evened, notched)
         return stress_margins(part.name, where, found, strength, detail, self.criterion)

@@ -122,8 +122,7 @@ class Berth:
         """The heights that a weight's lower (-1) or upper (1) face may have."""
         face, thickness = self.span[way > 0], self.span[1] - self.span[0]
         yield face
-        near = blocking.within(-math.inf, math.inf)
-        starts = way * ((near.low if way > 0 else near.high)[near.near < reach] - face)
+        starts = way * ((blocking.low if way > 0 else blocking.high)[blocking.near < reach] - face)
         free = starts[starts > -_SETBACK * thickness].min(initial=np.inf) - self.clearance
         free = math.floor(2 * MM * min(free, 1e3) + 1e-3) / (2 * MM)
         if free < 0:
@@ -159,11 +158,8 @@ class Berth:
     @cached_property
     def _obstacles(self) -> tuple[list[Array], Array]:
         """The triangles near the web: other bodies' at each instant, and its own body's."""
-        (low, high), seat, more = (
-            self.web.ends,
-            self.seat,
-            max(self.thickness or 0, self.web.thickness),
-        )
+        (low, high), seat = self.web.ends, self.seat
+        more = max(self.thickness or 0, self.web.thickness)
         window = low - more - self.clearance, high + more + self.clearance
         others, own = [], [np.zeros((0, 3, 3))]
         for part, facets in self.free.between(seat.body, seat.frame, window):

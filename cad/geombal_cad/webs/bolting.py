@@ -8,7 +8,6 @@ from functools import cache, cached_property, partial
 from itertools import chain, groupby
 from typing import NamedTuple, Self
 
-import numpy as np
 import shapely
 from shapely.affinity import translate
 
@@ -142,18 +141,15 @@ class _Site:
         holes = [shapely.box(-depth, at - half, 0, at + half) for at in screws]
         half = dowel.diameter / 2 + wall
         holes += [shapely.box(-dowel_depth(dowel) - wall, y - half, 0, y + half) for y in dowels]
-        footprint, grip = (
-            shapely.union_all(holes),
-            max(_LEAST_GRIP * thread.diameter, dowel_depth(dowel)),
-        )
+        footprint = shapely.union_all(holes)
+        grip = max(_LEAST_GRIP * thread.diameter, dowel_depth(dowel))
         for distance in self.distances:
             chord = core & shapely.LineString([(distance, -web.reach), (distance, web.reach)])
             middle = 0.0 if chord.is_empty else _GRID * round(chord.centroid.y / _GRID)
             for shift in dict.fromkeys((0.0, middle)):
                 if core.contains(translate(footprint, distance, shift)):
-                    held, pinned = (
-                        tuple(round(y + shift, 9) for y in ys) for ys in (screws, dowels)
-                    )
+                    held = tuple(round(y + shift, 9) for y in screws)
+                    pinned = tuple(round(y + shift, 9) for y in dowels)
                     flat, screw = (self.heading, distance, web.ends), bolting.screw(grip + engaged)
                     return Bolted(berth.stock, *flat, plane, screw, grip, held, dowel, pinned)
         return None
@@ -205,8 +201,7 @@ class _Site:
         """The moments of what the flat cuts off, as a volume of the weight's material."""
         web = self.berth.web
         beyond = turned(half_plane(distance, 2 * web.reach), self.heading)
-        moments = sum(prism_moments(polygons(area & beyond), *span) for *span, area in web.slabs)
-        return np.asarray(moments * web.part.material.density / self.berth.seat.material.density)
+        return web.moments(beyond) * web.part.material.density / self.berth.seat.material.density
 
     def _counterbores(self, joint: Bolted, radius: float) -> Array:
         """About the moments of the air over the screws' heads."""

@@ -20,7 +20,6 @@ from geombal_cad.spaces.outline import (
     circle,
     points_of,
     polygons,
-    prism_moments,
     reach_of,
 )
 from geombal_cad.spaces.space import Space
@@ -70,8 +69,7 @@ class _Trim(Family):
     def parameters(self, dimensions: Array) -> Array:
         """The `Inertia.vector` of what is cut off, at a density of 1 kg/m³."""
         cut = shapely.union_all([outline.polygon for outline in self.cutters(dimensions)[0]])
-        each = (prism_moments(polygons(area & cut), *span) for *span, area in self.web.slabs)
-        return Inertia.from_pseudo(sum(each, np.zeros((4, 4)))).vector
+        return Inertia.from_pseudo(self.web.moments(cut)).vector
 
     def shape(self, dimensions: Array) -> Shape:
         """The cutters, right through the web."""
@@ -135,24 +133,16 @@ def _trimmed(berth: Berth, heading: float) -> Iterator[Family]:
     web, spare = berth.web, berth.web.shadow - berth.web.spine
     if spare.area < 1e-3 * web.shadow.area:
         return
-    common = (
-        Reshaped(berth.stock, "trimmed"),
-        Space.of_area(spare, *web.ends),
-        -web.part.material.density,
-    )
+    space = Space.of_area(spare, *web.ends)
+    common = Reshaped(berth.stock, "trimmed"), space, -web.part.material.density
     light = web.shadow & turned(half_plane(0.15 * web.reach, 2 * web.reach), heading + math.pi)
     depth = (web.reach - max(reach_of(light), reach_of(web.spine), berth.radii[0])) / 1.5
     if depth > 0.01 * web.reach:
         yield Turned(*common, np.array([0, -0.5]), np.array([1, 0.5]), web, heading, depth)
     for turns in _CUTS:
-        if all(
-            np.ptp(e := _extents(web, heading + t)) > 0.02 * web.reach and e[1] > e[0]
-            for t in turns
-        ):
-            low, high = (
-                np.array([*[0.0] * len(turns), -_SKEW]),
-                np.array([*[1.0] * len(turns), _SKEW]),
-            )
+        extents = (_extents(web, heading + turn) for turn in turns)
+        if all(outer - inner > 0.02 * web.reach for inner, outer in extents):
+            low, high = np.r_[np.zeros(len(turns)), -_SKEW], np.r_[np.ones(len(turns)), _SKEW]
             yield Faced(*common, low, high, web, heading, turns)
 
 
@@ -184,14 +174,8 @@ def _grown(berth: Berth, heading: float, unbalance: float) -> Iterator[Family]:
         sides = [(root / way).imag for root in (first, second)]
         lane = turned(shapely.box(0, sides[0], 2 * web.reach, sides[1]), heading)
         least = max(reach_of(web.shadow & lane), abs(first), abs(second)) + 0.005 * web.reach
-        behind = _behind(
-            rim,
-            places,
-            min(
-                0.45 * (rim.length - (places[1] - places[0]) % rim.length),
-                (sides[1] - sides[0]) / 3,
-            ),
-        )
+        back = rim.length - (places[1] - places[0]) % rim.length
+        behind = _behind(rim, places, min(0.45 * back, (sides[1] - sides[0]) / 3))
         for room in (room for room in rooms if room.reach > least):
             area = turned(half_plane(0.0, room.reach), heading) - whole
             space = Space.of_area(area, room.low, room.high)

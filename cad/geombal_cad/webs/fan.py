@@ -12,7 +12,7 @@ from geombal_cad.counterweights.shape import Shape
 from geombal_cad.dimensions import Dimension, angles, facts, lengths
 from geombal_cad.spaces.outline import Loop, Outline, polygons, prism_moments
 from geombal_cad.spaces.rounding import Corner, rounded
-from geombal_cad.units import MM, Span
+from geombal_cad.units import Span, rounded_up
 from geombal_cad.webs.family import Family
 from geombal_solver.arrays import Array
 from geombal_solver.inertia import Inertia
@@ -55,7 +55,7 @@ class Fan(Family):
         flanks = np.where(dimensions[:2] > HIGH[:2] - 0.01, HIGH[:2], dimensions[:2])
         if not (width := self.radii[1] - self.radii[0]):
             return np.append(flanks, dimensions[2])
-        radius = math.ceil(MM * self._radius(dimensions) - 1e-6) / MM
+        radius = rounded_up(self._radius(dimensions))
         return np.append(flanks, min((radius - self.radii[0]) / width, 1.0))
 
     def usual_radius(self, unbalance: float) -> float:

@@ -18,6 +18,7 @@ from geombal_cad.counterweights.shape import Shape
 from geombal_cad.dimensions import facts, groups, lengths
 from geombal_cad.families import holes
 from geombal_cad.materials import MATERIALS, Material
+from geombal_cad.plane import pairs
 from geombal_cad.spaces.outline import Outline, reach_of
 from geombal_cad.spaces.space import Space
 from geombal_cad.standards.nuts import Insert
@@ -57,9 +58,8 @@ class Pockets(Family):
         """Where the holes are."""
         radii = np.maximum(dimensions[0] * self.radius - self.slots[:, 0] * self.pitch, 1e-9)
         steps = 2 * np.arcsin(np.minimum(self.pitch / 2 / radii, 1.0)) * (1 + dimensions[2])
-        return np.asarray(
-            radii * np.exp(1j * (self.heading + dimensions[1] + self.slots[:, 1] * steps))
-        )
+        bearings = self.heading + dimensions[1] + self.slots[:, 1] * steps
+        return np.asarray(radii * np.exp(1j * bearings))
 
     def parameters(self, dimensions: Array) -> Array:
         """The `Inertia.vector` of the holes, at a density of 1 kg/m³."""
@@ -71,11 +71,7 @@ class Pockets(Family):
         pattern, inserts = self._pattern(dimensions), self.attachment
         if not isinstance(inserts, Inserts):
             return holes.drilled([(pattern, pattern.high)])
-        entry, way, insert = (
-            pattern.entry,
-            math.copysign(1, pattern.end - pattern.entry),
-            inserts.insert,
-        )
+        entry, way, insert = pattern.entry, pattern.way, inserts.insert
         solids, listed = [], []
         for center in self.centers(dimensions).tolist():
             solids.append(inserts.pocket(inserts.frame(center, entry, way)))
@@ -86,7 +82,7 @@ class Pockets(Family):
         return Shape(solids, groups("holes", listed), [entry + way * insert.height / 10])
 
     def _pattern(self, dimensions: Array) -> holes.Holes:
-        return replace(self.hole, centers=self.centers(dimensions).view(float).reshape(-1, 2))
+        return replace(self.hole, centers=pairs(self.centers(dimensions)))
 
 
 def axial_holes(berth: Berth, need: Need, drill: float | None, plug: Material | None) -> Family:
@@ -112,9 +108,8 @@ def insert_pockets(berth: Berth, need: Need, insert: Insert) -> Family:
     for stack in range(1, 1 + int((high - low - _PRINTED_WALL + 1e-9) / insert.height)):
         inserts = Inserts(stock.name, insert=insert, stack=stack)
         steel = MATERIALS["steel"].density * stack * insert.volume / inserts.pocket_volume
-        kinds.append(
-            _Kind(inserts, steel - stock.material.density, insert.diameter, wall, inserts.depth)
-        )
+        density = steel - stock.material.density
+        kinds.append(_Kind(inserts, density, insert.diameter, wall, inserts.depth))
     if not kinds:
         raise GoalError(f"{berth.place} is too thin for this {insert.kind}. Use a thinner.")
     if kinds[0].density < 0.1 * stock.material.density:
@@ -140,9 +135,7 @@ def _best(berth: Berth, need: Need, kinds: Sequence[_Kind], what: str, way_out: 
     """The first kind of which a few holes meet the need, or else the fewest holes that do."""
     found = []
     for kind in kinds:
-        if layouts := [
-            layout for way in _ways(berth) if (layout := _layout(berth, need, kind, way))
-        ]:
+        if layouts := [one for way in _ways(berth) if (one := _layout(berth, need, kind, way))]:
             found.append(min(layouts, key=lambda one: round(one.miss(need.unbalance), 2)))
             if len(found[-1].slots) <= _FEW and found[-1].miss(need.unbalance) < 1e-6:
                 return found[-1]
@@ -165,9 +158,8 @@ def _layout(berth: Berth, need: Need, kind: _Kind, way: int) -> Pockets | None:
     web, entry, half = berth.web, berth.span[way < 0], kind.diameter / 2
     end, far = entry + way * kind.depth, 1e3 * web.reach
     # A chamfer may cross the mouth, so the walls are looked at from a little way in.
-    room = web.sections.core(*sorted((entry + way * kind.depth / 10, end))).buffer(
-        -half - kind.wall
-    )
+    core = web.sections.core(*sorted((entry + way * kind.depth / 10, end)))
+    room = core.buffer(-half - kind.wall)
     room &= web.sections.section(entry + way * 1e-6).buffer(-half)
     cover = web.sections.shadow(*sorted((entry, entry - way * far)))
     room -= shapely.union(cover, web.spine).buffer(half)

@@ -71,16 +71,13 @@ class RadialHoles(Family):
                 frame = screws.radial_frame(angle, radius, 0.0, self.plane)
                 solids.append(screws.drilled_hole(frame, self.diameter, depth, self.diameter / 2))
                 sizes = angles(angle=angle % math.tau) + lengths(plane=self.plane, radius=radius)
-                listed.append(
-                    sizes + lengths(diameter=self.diameter, depth=depth) + facts(end="118° point")
-                )
+                sizes += lengths(diameter=self.diameter, depth=depth)
+                listed.append(sizes + facts(end="118° point"))
         return Shape(solids, groups("holes", listed), [self.plane])
 
     def _holes(self, dimensions: Array) -> Iterator[tuple[Holes, Array, float]]:
         """Each hole along the z of its own frame, with its share and its angle."""
-        for index, (radius, depth) in enumerate(
-            zip(self.radii.tolist(), self.depths.tolist(), strict=True)
-        ):
+        for index, (radius, depth) in enumerate(np.c_[self.radii, self.depths].tolist()):
             hole = Holes(np.zeros((1, 2)), self.diameter, radius, radius - depth, True, False)
             yield hole, dimensions[index : index + 1], float(self.bearings[index] + dimensions[-1])
 

@@ -12,7 +12,7 @@ import shapely
 
 from geombal_cad.part import Part
 from geombal_cad.shapes import moved
-from geombal_cad.spaces.outline import polygons, reach_of
+from geombal_cad.spaces.outline import polygons, prism_moments, reach_of
 from geombal_cad.spaces.slicing import Slicer
 from geombal_cad.spaces.space import Slab
 from geombal_cad.units import Span
@@ -96,6 +96,11 @@ class Web:
         is_disc = self.shadow.convex_hull.area > _ROUND * math.pi * self.reach**2
         return is_disc and all(one.is_bore for one in pins)
 
+    def moments(self, within: shapely.Geometry) -> Array:
+        """∫[x y z 1]ᵀ[x y z 1] dV (4, 4) of what it has `within` an area."""
+        each = (prism_moments(polygons(area & within), *span) for *span, area in self.slabs)
+        return sum(each, np.zeros((4, 4)))
+
 
 def find_webs(part: Part, frame: Pose, joints: Iterable[Array] = ()) -> list[Web]:
     """The webs round the z of `frame`, from the lowest up. The body has these `joints`."""
@@ -152,10 +157,8 @@ def _flank(
 
     def is_shoulder(at: int) -> bool:
         pieces = polygons(sections.section(sum(layers[at]) / 2))
-        circles = (math.pi * shapely.minimum_bounding_radius(piece) ** 2 for piece in pieces)
-        is_round = all(
-            p.convex_hull.area > _ROUND * c for p, c in zip(pieces, circles, strict=True)
-        )
+        circles = math.pi * shapely.minimum_bounding_radius(pieces) ** 2
+        is_round = (shapely.area(shapely.convex_hull(pieces)) > _ROUND * circles).all()
         return sizes[at] > _SHOULDER * sizes[peak] and not is_round
 
     full = peak

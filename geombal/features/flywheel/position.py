@@ -23,7 +23,7 @@ from geombal_cad.free_space import FreeSpace
 from geombal_cad.part import Part
 from geombal_cad.shaft_ends import End, ends_of
 from geombal_cad.shafts import find_shafts
-from geombal_cad.units import MM, Span
+from geombal_cad.units import MM, Span, rounded_up
 from geombal_solver.errors import GoalError
 from geombal_solver.mechanism import GROUND
 
@@ -68,7 +68,7 @@ def _wheel(
 ) -> Flywheel:
     with design.blaming("flywheel.hub"):
         hub = hub_for(bore, given.diameter, given.fastening, given.angle)
-    length = given.length or math.ceil(MM * max(hub.least_length, 1.25 * bore) - 1e-9) / MM
+    length = given.length or rounded_up(max(hub.least_length, 1.25 * bore))
     hub, least = hub.over((0.0, length)), least_diameter(hub)
     if table.diameter and table.diameter < least:
         message = f"beside its hub it must be {design.units.format(least, 'length')} at least."

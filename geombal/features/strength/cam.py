@@ -19,7 +19,7 @@ from geombal_cad.materials import MATERIALS, MOST_FATIGUE
 from geombal_cad.part import Part
 from geombal_cad.shafts import find_shafts
 from geombal_cad.strength.held import Duty, Held, guarded, span_of
-from geombal_cad.units import MM
+from geombal_cad.units import MM, rounded_up
 from geombal_solver.arrays import Array
 from geombal_solver.cam.sizes import Sizes as Proportions
 from geombal_solver.cam.sizes import standard_distance
@@ -113,9 +113,7 @@ class CamUnit:
 
     def _thicker(self, margin: Margin) -> Sizes:
         held = self._held(_CARRIER)
-        diameter = hub_strength.whole_millimetres(
-            held.sizes["bore"] * held.lacking(margin) ** (1 / 3)
-        )
+        diameter = rounded_up(held.sizes["bore"] * held.lacking(margin) ** (1 / 3))
         return {"shaft_diameter": diameter} if self._shaft_is_open else {}
 
     def _gears(self, ratio: float) -> Iterator[Margin]:

@@ -217,8 +217,7 @@ def _with_hub(design: Design, site: Site, pull: float = 0.0) -> Site:
     table, space, ring = site.weight.hub, site.space, site.weight.space
     if not isinstance(table, HubTable):
         return site
-    middle = (space.low + space.high) / 2
-    hub, note = hub_of(design, site.seat, site.weight, middle)
+    hub, note = hub_of(design, site.seat, site.weight, space.middle)
     assert hub is not None
     with design.blaming(f"weights.{site.name}.hub"):
         if note and isinstance(ring, spaces.RingSpace | spaces.SectorSpace) and ring.inner:

@@ -89,8 +89,7 @@ class WebPiece(SizedWeight):
         slopes = family.slopes(dimensions) * (family.high > family.low)
         slopes = slopes @ np.linalg.pinv(slopes[1:3], 1e-3)
         # What no dimension can change is added without any mass, so that the need is still found.
-        plane = (family.space.low + family.space.high) / 2
-        slopes[1:3], slopes[8:] = np.eye(2), -plane * np.eye(2)
+        slopes[1:3], slopes[8:] = np.eye(2), -family.space.middle * np.eye(2)
         return dimensions, family.density * family.parameters(dimensions), slopes
 
     @cached_property
@@ -179,7 +178,7 @@ class Fittings:
             if (berth := places.get(piece)) is None:
                 kept[piece] = value
             elif family := families.get(berth):
-                stock = replace(piece.stock, plane=(family.space.low + family.space.high) / 2)
+                stock = replace(piece.stock, plane=family.space.middle)
                 own = {"berth": berth, "family": family, "planned": needs[berth].unbalance}
                 kept[WebPiece(berth.name, berth.seat, stock, **own)] = value  # type: ignore[arg-type]
         return list(kept), list(kept.values()), notes
