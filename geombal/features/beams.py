@@ -4,7 +4,6 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-import networkx as nx
 import numpy as np
 
 from geombal.design import Design
@@ -18,6 +17,7 @@ from geombal_solver.inertia import Inertia
 from geombal_solver.lines import in_line
 from geombal_solver.mechanism import GROUND, Mechanism
 from geombal_solver.pose import Pose
+from geombal_solver.shafts import joined_groups
 from geombal_solver.strength.beam import Beam, Disc, Support
 
 #: A bore is a bearing if it is no wider than its shaft by this share and this length [m].
@@ -64,17 +64,17 @@ def shaft_beam(design: Design, machine: Machine, body: str, axis: Pose) -> Shaft
     return shaft
 
 
-def rigid_group(mechanism: Mechanism, body: str) -> set[str]:
+def _rigid_group(mechanism: Mechanism, body: str) -> tuple[str, ...]:
     """The body, and those that are fixed to it."""
-    graph = nx.Graph(joint.bodies for joint in mechanism.joints.values() if joint.type == "fixed")
-    return set(nx.node_connected_component(graph, body)) if body in graph else {body}
+    fixed = (joint for joint in mechanism.joints.values() if joint.type == "fixed")
+    return next(one for one in joined_groups((GROUND, *mechanism.bodies), fixed) if body in one)
 
 
 def _built(design: Design, machine: Machine, body: str, axis: Pose) -> ShaftBeam | None:
     motion = machine.load_map.motion
     mechanism, poses = motion.mechanism, motion.poses(0.0)
     seen = {name: pose.inverse() @ poses[body] @ axis for name, pose in poses.items()}
-    group, still = rigid_group(mechanism, body), rigid_group(mechanism, GROUND)
+    group, still = _rigid_group(mechanism, body), _rigid_group(mechanism, GROUND)
     frames = {name: seen[name] for name in mechanism.bodies if name in group}
     ties = {
         name: (seen[own].inverse() @ joint.frame_on(own), joint.other(own))
@@ -98,7 +98,7 @@ def _built(design: Design, machine: Machine, body: str, axis: Pose) -> ShaftBeam
     guessed = False
     if np.ptp([height for _, height in places]) < _APART:
         name, other = holding[0], ties[holding[0]][1]
-        around = rigid_group(mechanism, other)
+        around = _rigid_group(mechanism, other)
         housings = [(p, seen[p.body]) for p in machine.parts if p.body in around and not p.is_new]
         journals = [one for part, frame in own for one in find_shafts([part.shape], frame)]
         guessed = not (heights := _bearings(journals, housings))

@@ -136,10 +136,8 @@ class InterferenceCheck(Step):
 
     def _fault(self, jams: Sequence["Overlap"], hits: Sequence["Gap"]) -> str:
         first: Overlap | Gap = jams[0] if jams else hits[0]
-        found = [
-            *(f"{_meeting(jam)}, by {self._volume(jam)}" for jam in jams),
-            *map(_meeting, hits),
-        ]
+        found = [f"{_meeting(jam)}, by {self._volume(jam)}" for jam in jams]
+        found += map(_meeting, hits)
         way_out = (
             "Move one along its axis (with offset, if it is a parametric link), or shorten it "
             "(with span, if it is a shaft)"

@@ -15,9 +15,7 @@ class PlanCheck(Step):
         # Solids are good to 1e-5, which matters where large loads cancel from the start.
         forces = [loads.figure(f"joints.{name}.force").rms for name in joints]
         noise = 1e-5 * max(*forces, unbalanced.shaking_moment.rms / size)
-        spreads = [
-            abs(body.mass * body.tensor.trace()) ** 0.5 for body in machine.inertias.values()
-        ]
+        spreads = [abs(one.mass * one.tensor.trace()) ** 0.5 for one in machine.inertias.values()]
         noise += 1e-7 * sum(spreads) * loads.motion.speed**2
         after = evidence.result[Comparison].after
         # A machined groove follows its law less exactly than a solid has its inertia.

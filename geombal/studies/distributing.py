@@ -152,18 +152,14 @@ def distribute(design: Design) -> Distribution:
         )
         for body, freedom in freedoms.items()
     }
-    before, after, mass = (
-        analysis.loads,
-        load_map.loads(now),
-        sum(i.mass for i in was.values()),
-    )
+    before, after = analysis.loads, load_map.loads(now)
     record = DistributionRecord(
         objective=Change(before=best.before, after=best.after), bodies=bodies
     )
     loads = Comparison(
         before=LoadStats.of(before),
         after=LoadStats.of(after),
-        mass_before=mass,
+        mass_before=sum(inertia.mass for inertia in was.values()),
         added_mass=sum(now[body].mass - was[body].mass for body in was),
     )
     notes = Notes(notes=[*design.notes, *after.notes])

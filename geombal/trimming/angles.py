@@ -56,9 +56,8 @@ class AngleWords(NamedTuple):
         if len(named) > 1:
             raise InputError("this names two directions. Keep one.")
         rest, clocks = _CLOCK_WORD.subn("", DIRECTION.sub("", text))
-        return cls(
-            rest.strip(" ,_()") if named or clocks else rest, min(named, default=None), clocks > 0
-        )
+        rest = rest.strip(" ,_()") if named or clocks else rest
+        return cls(rest, min(named, default=None), clocks > 0)
 
 
 def read_angle(text: str, heading: str, resolve: Callable[[str, str], float]) -> Angle:

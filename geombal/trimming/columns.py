@@ -111,9 +111,8 @@ def _is_unit(role: str, text: str) -> bool:
     try:
         if role == "amplitude":
             unit = amplitude_unit(text)
-            return (
-                unit.is_decibels or isinstance(unit.measures, tuple) or unit.measures in ("", "mv")
-            )
+            is_motion = isinstance(unit.measures, tuple)
+            return is_motion or unit.is_decibels or unit.measures in ("", "mv")
         if role in ("angle", "phase"):
             rest = AngleWords.of(text).rest
             return rest in ("", "°") or (len(rest) > 1 and is_unit_of(rest, quantities.ANGLE))

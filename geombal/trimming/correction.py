@@ -105,11 +105,7 @@ class Correction(Placement):
                 f"The drill cannot take enough from plane {name}. Use a larger one, or add the "
                 f"mass instead.{several}"
             )
-        elif (
-            setup.drill
-            and not setup.max_depth
-            and any(h.depth > _DEEP * setup.drill for h in drilled)
-        ):
+        elif not setup.max_depth and any(h.depth > _DEEP * (setup.drill or 0) for h in drilled):
             yield (
                 f"The hole in plane {name} is more than {_DEEP} diameters deep. Check that the "
                 "part has that much material; --max-depth shares it between several holes."

@@ -94,14 +94,10 @@ def measurements_of(survey: Survey) -> Measurements:
     columns = list(zip(*rows, strict=True))
 
     units = list(dict.fromkeys(r.unit for row in rows for r in row if r.unit.label))
-    channels = [
-        Channel(
-            probe,
-            _unit(probe, column, units, notes),
-            _has_phase(survey, probe, column, masses, notes),
-        )
-        for probe, column in zip(probes, columns, strict=True)
-    ]
+    channels = []
+    for probe, column in zip(probes, columns, strict=True):
+        unit = _unit(probe, column, units, notes)
+        channels.append(Channel(probe, unit, _has_phase(survey, probe, column, masses, notes)))
     phased = (r for c, column in zip(channels, columns, strict=True) if c.has_phase for r in column)
     phases = common_direction((r.phase for r in phased if r.phase), "phases")
     values = np.array(
@@ -126,10 +122,8 @@ def _measured_runs(survey: Survey) -> tuple[Survey, list[str]]:
     if not runs:
         raise InputError("there are no readings. See `geombal trim --help` for a sample.")
     waiting = survey.runs[len(runs) :]
-    untried = {t.plane for run in waiting for t in run.trials} - {
-        trial.plane for run in runs for trial in run.trials
-    }
-    if untried:
+    tried = {trial.plane for run in runs for trial in run.trials}
+    if untried := {trial.plane for run in waiting for trial in run.trials} - tried:
         raise InputError(
             f"run {waiting[0].name!r} has no reading yet, and plane {min(untried)} has no other "
             "trial. Make that run, or take out the plane's rows to correct without it."

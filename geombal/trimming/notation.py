@@ -1,9 +1,11 @@
 """Writes masses, angles and readings as the user wrote them."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from geombal.model.units import format_number
 from geombal.trimming.angles import clock_text
+from geombal.trimming.measurements import Channel, Measurements
 from geombal.trimming.planes import CorrectionPlane
 from geombal.trimming.record import Vibration
 from geombal.trimming.survey import Survey
@@ -16,7 +18,12 @@ _NUDGE = 1 + 1e-12
 class Notation:
     """Each method takes SI, and gives text in the `survey`'s units."""
 
-    survey: Survey
+    measured: Measurements
+
+    @property
+    def survey(self) -> Survey:
+        """The runs, as they were written."""
+        return self.measured.survey
 
     @property
     def angles_by_clock(self) -> bool:
@@ -33,11 +40,11 @@ class Notation:
         """A place on the rotor."""
         return self._angle(value, self.angles_by_clock)
 
-    def reading(self, vibration: Vibration) -> list[str]:
-        """The amplitude, and the phase if it has one."""
-        amplitude, phase = vibration
-        shown = "" if phase is None or not amplitude else self._angle(phase, self.phases_by_clock)
-        return [format_number(amplitude), shown]
+    def readings(self, channel: Channel, *values: complex) -> Iterator[str]:
+        """Each phasor's amplitude, and its phase if it has one."""
+        for amplitude, phase in (Vibration.of(one, channel, self.measured) for one in values):
+            yield format_number(amplitude)
+            yield "" if phase is None or not amplitude else self._angle(phase, self.phases_by_clock)
 
     def size(self, value: float, plane: CorrectionPlane) -> str:
         """A mass, or an unbalance in a plane that has only those."""

@@ -14,7 +14,6 @@ import numpy as np
 from geombal.model.tables import table_html
 from geombal.trimming.angles import angle_of
 from geombal.trimming.notation import Notation
-from geombal.trimming.record import Vibration
 
 if TYPE_CHECKING:
     from geombal.trimming.result import Trim
@@ -56,7 +55,7 @@ class _Dial:
 
 def polar_plot(trim: "Trim") -> str:
     """A plot for each sensor at each speed, then one for each plane."""
-    notation = Notation(trim.survey)
+    notation = Notation(trim.rotor.measurements)
     dials = [*_sensor_dials(trim, notation), *_plane_dials(trim, notation)]
     groups, top = [], 0
     for row in (dials[k : k + 2] for k in range(0, len(dials), 2)):
@@ -102,9 +101,7 @@ def _sensor_dials(trim: "Trim", notation: Notation) -> Iterator[_Dial]:
             entries.append((trim.residual[k], "E", "expected", _ANSWER, False))
         marks = []
         for value, symbol, name, color, is_trial in entries:
-            reading = " at ".join(
-                filter(None, notation.reading(Vibration.of(value, channel, measured)))
-            )
+            reading = " at ".join(filter(None, notation.readings(channel, value)))
             ends = complex(value), complex(response.initial[k] if is_trial else 0)
             place, start = (end.conjugate() if mirrored else end for end in ends)
             legend = f"{_short(name)}: {reading}"
@@ -120,10 +117,8 @@ def _plane_dials(trim: "Trim", notation: Notation) -> Iterator[_Dial]:
     for k, plane in enumerate(measured.planes):
         entries = [
             (mass, str(n + 1), _short(run.name), _RUNS[n % len(_RUNS)])
-            for n, (run, mass) in enumerate(
-                zip(trim.survey.runs, measured.masses[:, k], strict=True)
-            )
-            if mass
+            for n, run in enumerate(trim.survey.runs)
+            if (mass := measured.masses[n, k])
         ]
         if trim.passed and (correction := trim.corrections.get(plane.name)):
             if plane.setup.drill and correction.drilled:
@@ -177,14 +172,10 @@ def _draw(dial: _Dial) -> Iterator[str]:
         yield _text(place, f"{ring * step:g}", 'font-size="10" fill="#666"')
     yield from _holes(dial.holes, (point(cmath.rect(_RADIUS, angle)) for angle in dial.holes))
     for mark in dial.marks:
-        paint = f'stroke="{mark.color}"'
+        paint, end = f'stroke="{mark.color}"', mark.place * pixels
         if mark.ring:
-            yield _circle(
-                center, abs(mark.place) * pixels, f'fill="none" {paint} stroke-dasharray="3 4"'
-            )
-        yield _line(
-            point(mark.start * pixels), point(mark.place * pixels), f'{paint} stroke-width="2"'
-        )
+            yield _circle(center, abs(end), f'fill="none" {paint} stroke-dasharray="3 4"')
+        yield _line(point(mark.start * pixels), point(end), f'{paint} stroke-width="2"')
     for number, mark in enumerate(dial.marks):
         row = complex(50, _LEGEND_Y + _LINE * number)
         for place in (point(mark.place * pixels), row):

@@ -91,21 +91,10 @@ def _placement(placed: Placement) -> dict[str, object]:
         "unbalance": placed.unbalance,
     }
     if plane.setup.drill:
-        entry["drill"] = (
-            None
-            if drilled is None
-            else [
-                {"diameter": plane.setup.drill, "depth": hole.depth, "angle": hole.angle}
-                for hole in drilled
-            ]
-        )
+        holes = [{"diameter": plane.setup.drill, **vars(hole)} for hole in drilled or ()]
+        entry["drill"] = None if drilled is None else holes
     elif plane.setup.holes:
         size = "unbalance" if plane.by_unbalance else "mass"
-        entry["holes"] = (
-            None
-            if shares is None
-            else [
-                {"hole": share.number, size: share.size, "angle": share.angle} for share in shares
-            ]
-        )
+        holes = [{"hole": s.number, size: s.size, "angle": s.angle} for s in shares or ()]
+        entry["holes"] = None if shares is None else holes
     return entry

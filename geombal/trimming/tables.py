@@ -8,7 +8,7 @@ from geombal.model.units import format_number
 from geombal.trimming.angles import angle_of
 from geombal.trimming.correction import Placement
 from geombal.trimming.notation import Notation
-from geombal.trimming.record import Overall, Vibration
+from geombal.trimming.record import Overall
 from geombal.trimming.rotor import Rotor
 
 if TYPE_CHECKING:
@@ -25,7 +25,7 @@ _COUNTED = {
 
 def trim_tables(trim: "Trim") -> list[Table]:
     """Runs that contradict each other are shown beside their best fit, with no correction."""
-    notation, corrections = Notation(trim.survey), trim.corrections.values()
+    notation, corrections = Notation(trim.rotor.measurements), trim.corrections.values()
     closing = [_settings(trim.rotor), *sentences("Notes", trim.notes)]
     if not trim.passed:
         return [_runs(trim.rotor, notation), *closing]
@@ -89,16 +89,8 @@ def _vibration(trim: "Trim", notation: Notation) -> Table:
     units = {channel.unit.shown for channel in measured.channels}
     shared = units.pop() if len(units) == 1 else ""
     rows = [
-        [
-            str(channel.probe),
-            *(
-                text
-                for v in values
-                for text in notation.reading(Vibration.of(v, channel, measured))
-            ),
-            "" if shared else channel.unit.shown,
-        ]
-        for channel, *values in zip(measured.channels, *stages, strict=True)
+        [str(c.probe), *notation.readings(c, *values), "" if shared else c.unit.shown]
+        for c, *values in zip(measured.channels, *stages, strict=True)
     ]
     if len(rows) > 1 and all(channel.comparable for channel in measured.channels):
         figures = (Overall.of(readings, measured) for readings in stages)
@@ -113,9 +105,7 @@ def _runs(rotor: Rotor, notation: Notation) -> Table:
     fitted = rotor.response.readings(measured.masses)
     for run, *both in zip(measured.survey.runs, measured.readings, fitted, strict=True):
         for channel, *values in zip(measured.channels, *both, strict=True):
-            texts = (
-                t for v in values for t in notation.reading(Vibration.of(v, channel, measured))
-            )
+            texts = notation.readings(channel, *values)
             rows.append([run.name, str(channel.probe), *texts, channel.unit.shown])
     header = ["Run", "Sensor", "Measured", "Phase", "Best fit", "Phase", "Unit"]
     return _filled("No correction: the runs contradict each other", header, rows)

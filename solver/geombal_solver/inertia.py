@@ -69,6 +69,11 @@ class Inertia:
         return self.vector.take(_TENSOR)
 
     @property
+    def polar(self) -> float:
+        """The moment of inertia about the frame's z [kg·m²]."""
+        return float(self.vector[6])
+
+    @property
     def tensor(self) -> Array:
         """Inertia tensor about the centre of mass [kg·m²], shape (3, 3)."""
         return self.origin_tensor - self.mass * point_parameters(self.center).take(_TENSOR)

@@ -1,9 +1,10 @@
 """The bodies of a mechanism that turn in step with the drive, about an axis fixed in the ground."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from geombal_solver.arrays import Array
-from geombal_solver.mechanism import GROUND, Gearing, Mechanism
+from geombal_solver.mechanism import GROUND, Gearing, Joint, Mechanism
 from geombal_solver.pose import Pose
 
 
@@ -82,3 +83,17 @@ def pivot_of(mechanism: Mechanism, body: str) -> Pose | None:
         if set(joint.bodies) == {body, GROUND} and joint.is_pin:
             return joint.frame_on(body)
     return None
+
+
+def joined_groups(bodies: Iterable[str], joints: Iterable[Joint]) -> list[tuple[str, ...]]:
+    """The `bodies` in their order, in the groups that `joints` between two of them make."""
+    groups = {body: {body} for body in bodies}
+    for a, b in (joint.bodies for joint in joints if groups.keys() >= set(joint.bodies)):
+        joined = groups[a] | groups[b]
+        groups.update(dict.fromkeys(joined, joined))
+    return list(dict.fromkeys(tuple(b for b in groups if b in g) for g in groups.values()))
+
+
+def main_shafts(mechanism: Mechanism) -> list[Shaft]:
+    """The driven and geared shafts themselves, without what is fixed to them."""
+    return [shaft for body, shaft in shafts_of(mechanism).items() if body == shaft.body]

@@ -7,8 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from geombal.bodies.links.linkwork import SAME, Linkwork, same
-from geombal.bodies.links.members import Layer, Member, members_of
+from geombal.bodies.links.members import Member, members_of
 from geombal.schema.tables.links import LinkSolid
+from geombal_cad.units import Span
 from geombal_solver.arrays import Array
 from geombal_solver.errors import InputError
 from geombal_solver.lines import on_line, parallel
@@ -37,7 +38,7 @@ class LinkLayout:
         self.work = work
         self.members: dict[str, list[Member]] = {body: [] for body in work.bodies}
         self._keys: dict[Member, str] = {}
-        self._layers: dict[Member, Layer] = {}
+        self._layers: dict[Member, Span] = {}
         for body, table in work.bodies.items():
             for index, solid in enumerate(table.solids):
                 if isinstance(solid, LinkSolid):
@@ -86,18 +87,18 @@ class LinkLayout:
         suiting = [BALL * size for s in solids if (size := s.diameter or s.bore)]
         return max(stated or suiting or [BALL * self.work.size])
 
-    def reach(self, seat: Seat) -> Layer:
+    def reach(self, seat: Seat) -> Span:
         """The heights between which a seat's member lies on the axle."""
         return seat.member.along(seat.line, self.layer(seat.member))
 
-    def layer(self, member: Member) -> Layer:
+    def layer(self, member: Member) -> Span:
         """The heights between which a member lies along its own axis."""
         if member not in self._layers:
             with self.work.blaming(self._keys[member]):
                 self._layers[member] = self._layer(member)
         return self._layers[member]
 
-    def _layer(self, member: Member) -> Layer:
+    def _layer(self, member: Member) -> Span:
         solid, size = member.solid, self.work.size
         if member.shape == "shaft":
             low, high = sorted(solid.span or self._shaft_span(member))
@@ -116,11 +117,9 @@ class LinkLayout:
             middle = min(self._lowest_points(member), default=0.0) - size - half
         return middle - half, middle + half
 
-    def _shaft_span(self, shaft: Member) -> Layer:
-        seats = [
-            seat for seat in self.seats(shaft, shaft.points[0]) if seat.member.shape != "shaft"
-        ]
-        ends = [height for seat in seats for height in self.reach(seat)]
+    def _shaft_span(self, shaft: Member) -> Span:
+        seats = self.seats(shaft, shaft.points[0])
+        ends = [z for seat in seats if seat.member.shape != "shaft" for z in self.reach(seat)]
         if not ends:
             raise InputError("no link or bearing is on this shaft to give its length. Give `span`.")
         return min(ends), max(ends)
@@ -151,9 +150,8 @@ class LinkLayout:
             if any(self.work.ball_joint(seat.member.body, at) for at in seat.member.points)
         ]
         at_joint = any(side.turns for side in self.work.sides_at(bearing.body, bearing.points[0]))
-        if not any(overlap(layer, (-half, half)) for layer in layers) and not (
-            studded and at_joint
-        ):
+        in_the_way = any(overlap(layer, (-half, half)) for layer in layers)
+        if not (in_the_way or (studded and at_joint)):
             return 0.0
         if sum(studded) > 0:
             return max(high for _, high in layers) + play + half
@@ -182,6 +180,6 @@ def way_along(rod: Member, end: Array) -> Array:
     return rod.frame.axis if same(end, rod.points[0]) else -rod.frame.axis
 
 
-def overlap(first: Layer, second: Layer) -> bool:
+def overlap(first: Span, second: Span) -> bool:
     """Whether two layers share more than a face."""
     return min(first[1], second[1]) - max(first[0], second[0]) > SAME

@@ -61,11 +61,9 @@ class Linkwork:
         """Each body's joints."""
         sides: dict[str, list[Side]] = {body: [] for body in self.bodies}
         for name, joint in self.joints.items():
-            for own, other in ((0, 1), (1, 0)):
-                frame, far = joint.frames[own], joint.frames[other]
-                sides[joint.bodies[own]].append(
-                    Side(name, joint.type, frame, joint.bodies[other], far)
-                )
+            for body in joint.bodies:
+                own, other = joint.frame_on(body), joint.other(body)
+                sides[body].append(Side(name, joint.type, own, other, joint.frame_on(other)))
         return sides
 
     @cached_property
@@ -123,10 +121,8 @@ class Linkwork:
         """A direction of `body` in the axes of `viewer` over the cycle, shape (samples, 3)."""
         assert self.motion is not None  # Only joined bodies see each other.
         motion = self.motion()
-        seen: Array = np.einsum(
-            "nji,nj->ni", motion.rotation(viewer), motion.rotation(body) @ direction
-        )
-        return seen
+        in_ground = motion.rotation(body) @ direction
+        return np.asarray(np.einsum("nji,nj->ni", motion.rotation(viewer), in_ground))
 
 
 def same(first: Array, second: Array) -> bool:

@@ -7,14 +7,13 @@ import numpy as np
 
 from geombal.bodies.links.linkwork import Linkwork, same
 from geombal.schema.tables.links import LinkSolid
+from geombal_cad.units import Span
 from geombal_solver.arrays import Array
 from geombal_solver.errors import InputError
 from geombal_solver.lines import on_line, parallel
 from geombal_solver.mechanism import GROUND
 from geombal_solver.pose import Pose
 
-#: Two heights along an axis [m], the lower first.
-Layer = tuple[float, float]
 _COUNTS = {"bar": (2, 50), "crank": (2, 2), "ternary": (3, 50), "rod": (2, 2)}
 
 
@@ -49,7 +48,7 @@ class Member:
         """This part's frame, moved across its axis to pass through a point."""
         return self.frame @ Pose(position=self.local(point) * (1, 1, 0))
 
-    def along(self, line: Pose, layer: Layer) -> Layer:
+    def along(self, line: Pose, layer: Span) -> Span:
         """A layer of this part as heights along a parallel `line` of its body."""
         low, high = sorted(
             float((self.frame.apply([0, 0, z]) - line.position) @ line.axis) for z in layer
@@ -74,9 +73,8 @@ def members_of(work: Linkwork, body: str, solid: LinkSolid) -> Iterator[Member]:
         points = _points(work, body, solid)
         rod = solid.shape == "rod"
         axis = points[1] - points[0] if rod else _axis(work, body, solid, points)
-        member = Member(
-            solid.name or body, body, solid, (*points,), Pose.from_axis(points[0], axis)
-        )
+        frame = Pose.from_axis(points[0], axis)
+        member = Member(solid.name or body, body, solid, (*points,), frame)
         _check_joints(work, member)
         yield member
 

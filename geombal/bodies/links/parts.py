@@ -23,11 +23,8 @@ class LinkParts:
         members = [member for member in self._layout.members[body] if member.solid is solid]
         for member in members:
             shape, sizes, notes = build(self._layout, member)
-            for other, part in self._built.items():
-                if (
-                    other.body == body != GROUND
-                    and (share := shared_volume(shape, part.shape)) > 1e-6
-                ):
+            for other in (one for one in self._built if one.body == body != GROUND):
+                if (share := shared_volume(shape, self._built[other].shape)) > 1e-6:
                     raise InputError(
                         f"this {member.shape} and the body's {other.shape} share "
                         f"{100 * share:.2g}% of the smaller one's volume, which would be weighed "

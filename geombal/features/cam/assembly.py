@@ -65,7 +65,7 @@ def _built(
 
     start = unit.layout.phase + float(Law(brief.momentum, flywheel.inertia(density)).swing.at(0.0))
     follower = shop.follower(flywheel, start)
-    law = Law(brief.momentum, float(total_inertia(follower).origin_tensor[2, 2]))
+    law = Law(brief.momentum, total_inertia(follower).polar)
     trace = partial(Profile.of, unit.layout, law.swing)
     blank, rows = blank_for(unit, trace), 2 * law.swing.resolution
     tolerance = table.dxf_tolerance * MM

@@ -5,14 +5,13 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
-import numpy as np
-
 from geombal.features.cam.linkage import Crank
 from geombal.model.machine import Machine
 from geombal.schema.tables.cam import CamTable
 from geombal_cad.cam.solids import disc
 from geombal_cad.cam.unit import Unit
 from geombal_cad.part import Part
+from geombal_cad.plane import xy
 from geombal_cad.shafts import find_shafts
 from geombal_cad.shapes import moved
 from geombal_cad.units import MM
@@ -77,9 +76,8 @@ class AxialPosition:
         base = self.side * (rounded(beyond, up=True) if beyond > 0 else beyond)
         teeth = table.teeth or teeth_for(choice.layout.distance)
         base = base if table.z is None else table.z
-        return Unit(
-            choice.layout, choice.sizes, teeth, base, self.side, table.carrier_thickness or 0.0
-        )
+        carrier = table.carrier_thickness or 0.0
+        return Unit(choice.layout, choice.sizes, teeth, base, self.side, carrier)
 
     def shaft_start(self, unit: Unit) -> float:
         """The height above the unit's base [mm] from which the main shaft is new."""
@@ -88,7 +86,7 @@ class AxialPosition:
 
 def _own_shaft(machine: Machine, crank: Crank, side: int) -> Shaft | None:
     """The round bar on the crank's axis that reaches farthest. A disc or a boss is not one."""
-    axis = crank.pose.inverse() @ Pose(position=np.array([crank.axis.real, crank.axis.imag, 0.0]))
+    axis = crank.pose.inverse() @ Pose.from_axis((*xy(crank.axis), 0.0))
     own = [part for part in machine.parts if part.body == crank.body and part.role == "link"]
     shafts = [
         Shaft(part, diameter, max(side * low, side * high))
@@ -108,10 +106,8 @@ def _own_shaft(machine: Machine, crank: Crank, side: int) -> Shaft | None:
 
 
 def _is_plain(shaft: Shaft, extent: tuple[float, float]) -> bool:
-    box = shaft.part.shape.BoundingBox()
-    return box.DiagonalLength / MM < 1.001 * math.hypot(
-        extent[1] - extent[0], shaft.diameter, shaft.diameter
-    )
+    bare = math.hypot(extent[1] - extent[0], shaft.diameter, shaft.diameter)
+    return shaft.part.shape.BoundingBox().DiagonalLength / MM < 1.001 * bare
 
 
 def _extents(machine: Machine) -> dict[Part, tuple[float, float]]:
@@ -124,9 +120,7 @@ def _extents(machine: Machine) -> dict[Part, tuple[float, float]]:
 def _joint_heights(machine: Machine) -> dict[str, list[float]]:
     """The ground's z [m] of each body's joints."""
     motion = machine.load_map.motion
-    poses = motion.poses(0.0)
-    heights: dict[str, list[float]] = {body: [] for body in poses}
-    for joint in motion.mechanism.joints.values():
-        for body, frame in zip(joint.bodies, joint.frames, strict=True):
-            heights[body].append(float(poses[body].apply(frame.position)[2]))
-    return heights
+    return {
+        body: [float(pose.apply(at.position)[2]) for at in motion.mechanism.pivots(body).values()]
+        for body, pose in motion.poses(0.0).items()
+    }

@@ -33,9 +33,7 @@ def follow_groove(design: Design, machine: Machine, record: CamRecord) -> Propos
     reach = complex(*record.axis) - crank.axis
     roller = complex(*record.roller_start) - crank.axis
     layout = CamLayout(abs(reach), abs(roller), cmath.phase(roller / reach), 0.0)
-    inertia = float(
-        total_inertia(part for part in parts if part.body == FOLLOWER).origin_tensor[2, 2]
-    )
+    inertia = total_inertia(part for part in parts if part.body == FOLLOWER).polar
     planes, still = record.planes, Wave(np.zeros(1, complex))
     speed = design.mechanism.speed
     rig = Rig(crank, cmath.phase(reach), planes, layout, still, roller, inertia, speed)
@@ -45,9 +43,8 @@ def follow_groove(design: Design, machine: Machine, record: CamRecord) -> Propos
         record = record.but(measured=None, fault=str(fault))
         load_map = design.load_map(rig.mounted(design.assembly))
     else:
-        rig, load_map = rig.running(
-            design, machine.inertias, design.motor and design.motor.as_built
-        )
+        motor = design.motor and design.motor.as_built
+        rig, load_map = rig.running(design, machine.inertias, motor)
         contact = contact_record(rig, record.roller_width, limits_of(table_of(design)).modulus)
         record = record.but(measured=Measured(**measured, **dict(contact)), fault=None)
     return Proposal(section=CamSection(cam=record), load_map=load_map, measured=True)

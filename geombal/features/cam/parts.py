@@ -67,12 +67,11 @@ class Workshop:
         roller = [_fit("diameter", 2 * unit.roller, "h5"), _fit("stud_diameter", stud, "g6")]
         second = [*_lengths(diameter=2 * unit.roller), _fit("stud_diameter", stud, "p6")]
         roller, second = roller + facts(fastening="stud"), second + facts(fastening="pressed")
+        solid, other = roller_solid(unit, center), roller_solid(unit, -center)
         return [
             self._part("cam-flywheel", FOLLOWER, "follower", flywheel.solid(center), wheel),
-            self._part(ROLLER, FOLLOWER, "roller", roller_solid(unit, center), roller),
-            self._part(
-                "cam-counter-roller", FOLLOWER, "weight", roller_solid(unit, -center), second
-            ),
+            self._part(ROLLER, FOLLOWER, "roller", solid, roller),
+            self._part("cam-counter-roller", FOLLOWER, "weight", other, second),
         ]
 
     def planet(self, drawings: Drawings) -> list[Part]:
@@ -94,18 +93,11 @@ class Workshop:
         standard = None
         if 2 * unit.spindle >= LEAST_KEYED_BORE * MM:
             standard = key_for(2 * unit.spindle / MM).designation("B", _height(unit.gears) / MM)
-        bore = _fit("bore", 2 * unit.spindle, "H7")
-        return [
-            replace(cam, drawings=drawings.writers()),
-            self._gear(
-                "cam-planet-gear", CAM, gears.planet_gear(unit), bore, *facts(fastening="key")
-            ),
-            replace(
-                self._part("cam-gear-key", CAM, "fastener", key, sizes),
-                standard=standard,
-                holds="cam-planet-gear",
-            ),
-        ]
+        keyed = _fit("bore", 2 * unit.spindle, "H7"), *facts(fastening="key")
+        gear = self._gear("cam-planet-gear", CAM, gears.planet_gear(unit), *keyed)
+        part = self._part("cam-gear-key", CAM, "fastener", key, sizes)
+        part = replace(part, standard=standard, holds=gear.name)
+        return [replace(cam, drawings=drawings.writers()), gear, part]
 
     def on_shaft(self, start: float) -> list[Part]:
         """The carrier's key and screw, and the main shaft from the height `start` [mm] on."""
@@ -138,11 +130,8 @@ class Workshop:
             sizes = _lengths(
                 inner_radius=weights.inner, outer_radius=weights.outer, thickness=_height(span)
             )
-            sizes += [
-                *angles(sector_angle=2 * weights.half_angle),
-                pins,
-                *facts(fastening="pinned"),
-            ]
+            sizes += angles(sector_angle=2 * weights.half_angle)
+            sizes += [pins, *facts(fastening="pinned")]
             yield self._part(f"cam-weight-{number}", body, "weight", weights.plate(span), sizes)
         for number, pin in enumerate(weights.pins(), 1):
             sizes = [_fit("diameter", 2 * weights.pin_radius, "p6")]

@@ -93,9 +93,8 @@ def _pace(rig: Rig) -> float:
 def _swaying(design: Design, built: Built) -> Swaying:
     load_map = built.machine.load_map
     assert load_map.motor is not None
-    rest = {
-        b: i for b, i in load_map.with_flywheel(built.machine.inertias).items() if b != FOLLOWER
-    }
+    inertias = load_map.with_flywheel(built.machine.inertias)
+    rest = {body: inertia for body, inertia in inertias.items() if body != FOLLOWER}
     momentum = momentum_of(design, load_map.even, rest, built.rig.crank)
     motor, speed = load_map.motor.as_built, load_map.motion.speed
     return Swaying(load_map.reduced(rest), momentum, motor, speed, built.rig.crank.sense)
@@ -105,9 +104,8 @@ def _note(design: Design, built: Built) -> str:
     if (share := built.share) <= MOMENT_LEFT:
         return "The cam's law suits this motor and these loads. With others it may cancel less."
     done = f"cancels only {1 - share:.1%} of" if share < 1 else f"adds {share - 1:.1%} to"
-    momentum = design.units.format(
-        abs(_swaying(design, built).momentum.mean + built.rig.inertia), "inertia"
-    )
+    whole = _swaying(design, built).momentum.mean + built.rig.inertia
+    momentum = design.units.format(abs(whole), "inertia")
     return (
         f"Under this motor the cam {done} the moment about z. It turns that moment into a torque "
         "on the crank, and whatever the motor does not take up sways the speed and shakes the "

@@ -74,7 +74,7 @@ class Rig:
         """The rig at the speed of a machine with these `inertias`, and that machine's map."""
         assembly, rig = self.mounted(design.assembly), self
         if steady := motor and design.load_map(assembly).running(inertias, motor).steady:
-            planet = float(inertias[CAM].origin_tensor[2, 2])
+            planet = inertias[CAM].polar
             rig = replace(self, speed=steady.speed, steady=steady, planet=planet)
         load_map = design.load_map(assembly, applied=rig.applied())
         return rig, load_map.timed(steady) if steady else load_map

@@ -55,9 +55,8 @@ class CamStep(Step):
             f"{format_number(100 * left / was, 2)}% of {units.format(was, 'moment')}, "
             f"where {share:.1%} is allowed{reason}."
         )
-        whirl = (
-            machine.inertias[CAM].mass * record.center_distance * machine.load_map.motion.speed**2
-        )
+        speed = machine.load_map.motion.speed
+        whirl = machine.inertias[CAM].mass * record.center_distance * speed**2
         force, allowed = loads.shaking_force.rms, without.shaking_force.rms + _FORCE * whirl
         balanced = (
             f"With the cam unit the RMS shaking force is {units.format(force, 'force')}, where "

@@ -79,10 +79,8 @@ def berths_of(
         radii, thickness = (0.0, table.max_radius or math.inf), table.thickness
         if ring:
             limits = plane - ring.thickness / 2, plane + ring.thickness / 2
-            span, radii = (
-                (max(span[0], limits[0]), min(span[1], limits[1])),
-                (ring.inner, ring.outer),
-            )
+            span = max(span[0], limits[0]), min(span[1], limits[1])
+            radii = ring.inner, ring.outer
         usual = _STEP * max(1, round(math.sqrt(web.reach / _SMALL)))
         gap = usual if table.clearance is None else table.clearance
         sizes = span, limits, radii, thickness, gap

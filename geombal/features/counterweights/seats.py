@@ -1,5 +1,7 @@
 """Where a weight sits on its body, and the hub that holds it there."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from geombal.design import Design
@@ -18,6 +20,7 @@ from geombal_solver.kinematics import solve_motion
 from geombal_solver.loads import LoadMap
 from geombal_solver.mechanism import GROUND
 from geombal_solver.pose import Pose
+from geombal_solver.strength.loading import peak
 
 
 def seat_of(design: Design, name: str, weight: Weight) -> Seat:
@@ -98,10 +101,10 @@ def fitted_hub(
 def _trapping(design: Design, seat: Seat, hub: Hub) -> str | None:
     """The name of the part that the hub sits on, if that bars its way from both ends."""
     for part in (part for part in design.parts if part.body == seat.body):
-        from geombal_cad.shafts import find_shafts, is_trapped
+        from geombal_cad.shafts import is_trapped
 
         if is_trapped(part.shape, seat.frame, hub.bore, hub.span):
-            for size, (low, high) in find_shafts([part.shape], seat.frame):
+            for size, (low, high) in shafts_at([part], seat):
                 if abs(size - hub.bore) < 1e-5 and low < sum(hub.span) / 2 < high:
                     return part.name
     return None
@@ -114,8 +117,7 @@ def screws_of(table: ScrewsTable | None) -> ScrewChoice:
 
 def pull_of(load_map: LoadMap, body: str, added: Inertia) -> float:
     """The greatest force [N] that it takes to move what is `added` to a body."""
-    forces = load_map.matrix("shaking_force", body) @ added.vector
-    return float(np.linalg.norm(forces, axis=1).max())
+    return peak(load_map.matrix("shaking_force", body) @ added.vector)
 
 
 def extent(design: Design) -> float:
@@ -130,9 +132,9 @@ def extent(design: Design) -> float:
     return max(sizes) or 0.1
 
 
-def shafts_at(design: Design, seat: Seat) -> list[tuple[float, Span]]:
+def shafts_at(parts: Iterable[Part], seat: Seat) -> list[tuple[float, Span]]:
     """The diameter and span [m] of each shaft that the seat's body has on the seat's axis."""
-    if not (shapes := [part.shape for part in design.parts if part.body == seat.body]):
+    if not (shapes := [part.shape for part in parts if part.body == seat.body]):
         return []  # A body of numbers alone has no need to load OpenCascade.
     from geombal_cad.shafts import find_shafts
 
@@ -143,6 +145,6 @@ def _shaft(design: Design, seat: Seat, height: float | None) -> float | None:
     """The diameter of the body's own shaft nearest to `height`, or else of its longest step."""
     ranked = [
         (0.0 if height is None else min(height - low, high - height, 0.0), high - low, size)
-        for size, (low, high) in shafts_at(design, seat)
+        for size, (low, high) in shafts_at(design.parts, seat)
     ]
     return max(ranked)[2] if ranked else None

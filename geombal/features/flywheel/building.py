@@ -20,9 +20,8 @@ def build_flywheel(
     design: Design, table: FlywheelTable, machine: Machine, body: str, inertia: float
 ) -> tuple[list[Part], list[str]]:
     """The flywheel, its fasteners and what is machined for them; and the notes on them."""
-    weight = Weight.model_construct(
-        body=body, material=table.material, pivot=design.mechanism.drive
-    )
+    drive = design.mechanism.drive
+    weight = Weight.model_construct(body=body, material=table.material, pivot=drive)
     seat = seat_of(design, FLYWHEEL, weight)
     taken = {part.name for part in machine.parts}
     name = f"added-{FLYWHEEL}" if FLYWHEEL in taken else FLYWHEEL
@@ -34,7 +33,7 @@ def build_flywheel(
     def resized(build: Build, last: bool) -> Sequence[Counterweight] | None:
         nonlocal wheel
         added = build.added[name].moved(seat.frame.inverse())
-        missing = inertia - float(added.origin_tensor[2, 2])
+        missing = inertia - added.polar
         unbalance = complex(*added.first_moment[:2])
         enough = abs(missing) < _CLOSE * inertia or (wheel.is_thinnest and missing < 0)
         if enough and abs(unbalance) < 1e-2 * _CLOSE * added.mass * wheel.diameter:
@@ -45,6 +44,5 @@ def build_flywheel(
     own = [part for part in machine.parts if not part.is_new]
     build = build_and_weigh(built(), own, design.units, resized)
     parts = [part for part in build.parts if part not in machine.parts]
-    return parts, [
-        note.replace(f"[weights.{FLYWHEEL}]", f"[{FLYWHEEL}]") for note in (*notes, *build.notes)
-    ]
+    notes += build.notes
+    return parts, [note.replace(f"[weights.{FLYWHEEL}]", f"[{FLYWHEEL}]") for note in notes]

@@ -1,7 +1,7 @@
 """Finds where the flywheel is held on the drive's shaft, and clears all else."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -9,6 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from geombal.design import Design
+from geombal.features.counterweights.force_balance.support import Support
 from geombal.features.counterweights.seats import hub_of
 from geombal.model.machine import Machine
 from geombal.schema.tables.flywheel import FlywheelTable
@@ -20,9 +21,6 @@ from geombal_cad.counterweights.counterweight import Seat
 from geombal_cad.dimensions import by_name
 from geombal_cad.families.flywheel import Flywheel, least_diameter
 from geombal_cad.free_space import FreeSpace
-from geombal_cad.part import Part
-from geombal_cad.shaft_ends import End, ends_of
-from geombal_cad.shafts import find_shafts
 from geombal_cad.units import MM, Span, rounded_up
 from geombal_solver.errors import GoalError
 from geombal_solver.mechanism import GROUND
@@ -88,13 +86,10 @@ class _Site:
 
     def bores(self) -> tuple[list[float], list[str]]:
         """The diameters that the body offers, the likeliest first; or a guess and its note."""
-        steps = sorted(self._shafts, key=lambda shaft: shaft[1][0] - shaft[1][1])
-        sizes = [size for size, _ in steps] or [end.bore for end in self._ends]
-        for part in self.machine.parts if not sizes else ():
-            if part.body == self.seat.body and isinstance(
-                bore := by_name(part.dimensions).get("bore"), float
-            ):
-                sizes.append(bore)
+        support, own = self._support, (p for p in self.machine.parts if p.body == self.seat.body)
+        sizes = [size for size, _ in support.shafts] or [end.bore for end in support.ends]
+        stated = (by_name(part.dimensions).get("bore") for part in own)
+        sizes = sizes or [bore for bore in stated if isinstance(bore, float)]
         if sizes := [size for size in sizes if LEAST_BORE <= size <= GREATEST_BORE]:
             return list(dict.fromkeys(sizes)), []
         hub, note = hub_of(self.design, self.seat, Weight.model_validate({}), None)
@@ -103,8 +98,9 @@ class _Site:
 
     def on_shaft(self, wheel: Flywheel) -> Iterator[Flywheel]:
         """The wheel at each end of each free stretch. A body of numbers has a shaft anywhere."""
-        spans = [span for size, span in self._shafts if abs(size - wheel.hub.bore) < 1e-6]
-        if not self._own:
+        bore = wheel.hub.bore
+        spans = sorted(span for size, span in self._support.shafts if abs(size - bore) < 1e-6)
+        if not self._support.parts:
             spans = [(-math.inf, math.inf)]
         for low, high in self._free(wheel):
             for start, end in ((max(low, a), min(high, b)) for a, b in spans):
@@ -116,7 +112,7 @@ class _Site:
     def beyond_ends(self, wheel: Flywheel) -> Iterator[Flywheel]:
         """The wheel in the first room past each end, from which the shaft can grow to it."""
         motion, bore = self.machine.load_map.motion, wheel.hub.bore
-        for end in (end for end in self._ends if end.carries(bore)):
+        for end in (end for end in self._support.ends if end.carries(bore)):
             for span in self._free(wheel)[:: end.side]:
                 near, far = (end.side * height for height in span[:: end.side])
                 near = max(near, end.side * end.height - wheel.thickness * end.is_shaft)
@@ -129,9 +125,7 @@ class _Site:
 
     def overhang(self, wheel: Flywheel) -> float:
         """How far the disc is from the nearest bearing [m]."""
-        return min(
-            abs(sum(wheel.disc) / 2 - height) for height in self._heights(GROUND, self.seat.body)
-        )
+        return min(abs(sum(wheel.disc) / 2 - z) for z in self._heights(GROUND, self.seat.body))
 
     def _from(self, wheel: Flywheel, face: float, side: int) -> Flywheel:
         """With its disc first, just past a `face`, and its hub at a whole millimetre."""
@@ -163,28 +157,13 @@ class _Site:
         motion, seat = self.machine.load_map.motion, self.seat
         axis = motion.rotation(seat.body)[0] @ seat.frame.axis
         origin = motion.position(seat.body, seat.frame.position)[0]
-        return [
-            float(
-                extreme(
-                    (motion.position(joint.bodies[1], joint.frames[1].position) - origin) @ axis
-                )
-            )
-            for joint in motion.mechanism.joints.values()
-            if {*bodies} <= {*joint.bodies}
-            for extreme in (np.min, np.max)
-        ]
+        joints = (j for j in motion.mechanism.joints.values() if {*bodies} <= {*j.bodies})
+        paths = (motion.position(j.bodies[1], j.frames[1].position) - origin for j in joints)
+        return [float(extreme(path @ axis)) for path in paths for extreme in (np.min, np.max)]
 
     @cached_property
-    def _own(self) -> Sequence[Part]:
-        return [p for p in self.machine.parts if p.body == self.seat.body and not p.is_new]
-
-    @cached_property
-    def _shafts(self) -> list[tuple[float, Span]]:
-        return find_shafts([part.shape for part in self._own], self.seat.frame)
-
-    @cached_property
-    def _ends(self) -> list[End]:
-        return ends_of(self._own, self.seat.frame)
+    def _support(self) -> Support:
+        return Support([part for part in self.machine.parts if not part.is_new], self.seat)
 
     @cached_property
     def _space(self) -> FreeSpace:

@@ -6,7 +6,7 @@ import numpy as np
 
 from geombal.design import Design, linkage
 from geombal.features.machines.records import Bearing, GradeRecord, Plane, ShaftRecord
-from geombal.features.machines.vibration import shaking_wrench
+from geombal.features.machines.vibration import unbalance_of
 from geombal.model.loads import Stats
 from geombal.schema.fields import KeyedError
 from geombal.schema.tables.machines import Grade
@@ -17,7 +17,7 @@ from geombal_solver.loads.figures import figure
 from geombal_solver.machines import grade as iso
 from geombal_solver.machines.bearings import cut_shaft_forces
 from geombal_solver.mechanism import Mechanism
-from geombal_solver.shafts import Shaft, bearings_of, rotor_of, shafts_of
+from geombal_solver.shafts import Shaft, bearings_of, main_shafts, rotor_of, shafts_of
 
 #: Planes closer than this [m] are one plane.
 _APART = 1e-6
@@ -28,9 +28,7 @@ def shafts_record(
 ) -> dict[str, ShaftRecord]:
     """By shaft: the unbalance of the whole machine that turns with it, and its bearings' loads."""
     motion, record = loads.motion, {}
-    for body, shaft in shafts_of(motion.mechanism).items():
-        if body != shaft.body:
-            continue
+    for shaft in main_shafts(motion.mechanism):
         bearings = {}
         for name, height in bearings_of(motion.mechanism, shaft).items():
             load = f"joints.{name}.force"
@@ -39,8 +37,8 @@ def shafts_record(
             bearings[name] = Bearing(height=height, force=force, turning_force=turning)
         for name, series in cut_shaft_forces(load_map, loads, inertias, shaft).items():
             bearings[name] = bearings[name].but(cut_force=Stats.of(figure(series)))
-        unbalance = iso.Unbalance.of(motion, shaft, shaking_wrench(loads))
-        record[body] = ShaftRecord.of(unbalance.static, ratio=shaft.ratio, bearings=bearings)
+        static = unbalance_of(loads, shaft).static
+        record[shaft.body] = ShaftRecord.of(static, ratio=shaft.ratio, bearings=bearings)
     return record
 
 
@@ -55,9 +53,7 @@ def grade_record(
         hint = suggest(body, shafts)
         raise KeyedError(f"a grade is for a driven or geared shaft. {hint}", "grade", "body")
     shaft = shafts[shafts[body].body]
-    rotor = [
-        (s, inertias[b]) for b, s in rotor_of(motion.mechanism, shaft).items() if b in inertias
-    ]
+    rotor = [(s, inertias.get(b, Inertia())) for b, s in rotor_of(motion.mechanism, shaft).items()]
     weighed = sum(inertia.mass for _, inertia in rotor)
     if not (mass := grade.mass or weighed):
         raise KeyedError(f"{body} has no mass, and a grade is per unit of mass. Give it.", "grade")
@@ -72,10 +68,7 @@ def grade_record(
     center = float(np.mean(judged))
     if weighed:
         center = sum(s.height(inertia.center) * inertia.mass for s, inertia in rotor) / weighed
-    unbalance, speed = (
-        iso.Unbalance.of(motion, shaft, shaking_wrench(loads)),
-        shaft.ratio * motion.speed,
-    )
+    unbalance, speed = unbalance_of(loads, shaft), shaft.ratio * motion.speed
     reached = iso.grade_reached(unbalance, judged, center, mass, speed)
     allowed = grade.limit and iso.permissible_unbalance(grade.limit, mass, speed)
     found = zip(judged, unbalance.in_planes(judged), iso.plane_shares(judged, center), strict=True)

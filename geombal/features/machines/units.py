@@ -21,7 +21,7 @@ from geombal_solver.loads import LoadMap
 from geombal_solver.loads.figures import figure, harmonics, order_peaks
 from geombal_solver.machines.conditions import UnitBalance, unit_balance
 from geombal_solver.mechanism import Mechanism
-from geombal_solver.shafts import Shaft, shafts_of
+from geombal_solver.shafts import Shaft, joined_groups, shafts_of
 
 _HIGHEST_ORDER = 12
 
@@ -32,24 +32,15 @@ def units_of(design: Design, mechanism: Mechanism) -> dict[str, tuple[str, ...]]
     Beside the named units, each shaft is one, and so is each group of the other bodies that are
     joined to each other. These take the name of their first body.
     """
-    shafts, named = shafts_of(mechanism), {b for bodies in design.repeats.values() for b in bodies}
-    groups = {body: {body} for body in mechanism.bodies if body not in named}
-    for joint in mechanism.joints.values():
-        a, b = joint.bodies
-        if a in groups and b in groups and _shaft_name(shafts, a) == _shaft_name(shafts, b):
-            joined = groups[a] | groups[b]
-            groups.update(dict.fromkeys(joined, joined))
-    units = dict(design.repeats)
-    for bodies in dict.fromkeys(tuple(b for b in groups if b in g) for g in groups.values()):
+    turns_with = {body: shaft.body for body, shaft in shafts_of(mechanism).items()}.get
+    joints = (j for j in mechanism.joints.values() if len(set(map(turns_with, j.bodies))) == 1)
+    units, named = dict(design.repeats), {b for bodies in design.repeats.values() for b in bodies}
+    for bodies in joined_groups((body for body in mechanism.bodies if body not in named), joints):
         name = bodies[0]
         while name in units:
             name += " (shared)"
         units[name] = bodies
     return units
-
-
-def _shaft_name(shafts: Mapping[str, Shaft], body: str) -> str | None:
-    return shafts[body].body if body in shafts else None
 
 
 def units_record(

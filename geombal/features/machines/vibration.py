@@ -13,7 +13,9 @@ from geombal_solver.arrays import Array
 from geombal_solver.inertia import Inertia
 from geombal_solver.loads import Loads
 from geombal_solver.loads.figures import figure
+from geombal_solver.machines.grade import Unbalance
 from geombal_solver.machines.mounts import MountedFrame, SteadyResponse
+from geombal_solver.shafts import Shaft
 
 COORDINATES = ("along x", "along y", "along z", "about x", "about y", "about z")
 _STEPS = 150
@@ -25,6 +27,11 @@ def shaking_wrench(loads: Loads) -> Array:
     """The shaking force, and its moment about the ground's origin, shape (samples, 6)."""
     force = loads.series("shaking_force")
     return np.hstack([force, loads.series("shaking_moment") + np.cross(loads.about, force)])
+
+
+def unbalance_of(loads: Loads, shaft: Shaft) -> Unbalance:
+    """The part of the shaking that turns with a shaft."""
+    return Unbalance.of(loads.motion, shaft, shaking_wrench(loads))
 
 
 def mounts_record(
@@ -65,18 +72,13 @@ def mounts_record(
 
 def _modes(frame: MountedFrame) -> list[Mode]:
     rates, shapes = frame.modes()
+    hertz, ratios = (rates / (2 * np.pi)).tolist(), frame.damping_ratios().tolist()
+    shares = [
+        dict(zip(COORDINATES, x, strict=True)) for x in frame.energy_shares(shapes).T.tolist()
+    ]
     return [
-        Mode(
-            frequency=rate / (2 * np.pi),
-            damping_ratio=ratio,
-            energy=dict(zip(COORDINATES, shares, strict=True)),
-        )
-        for rate, ratio, shares in zip(
-            rates.tolist(),
-            frame.damping_ratios().tolist(),
-            frame.energy_shares(shapes).T.tolist(),
-            strict=True,
-        )
+        Mode(frequency=frequency, damping_ratio=ratio, energy=energy)
+        for frequency, ratio, energy in zip(hertz, ratios, shares, strict=True)
     ]
 
 

@@ -48,11 +48,8 @@ class OptimizationCheck(Step):
     def _limits(self, limits: Sequence[Limit], evidence: Evidence) -> Check:
         machine, stored = evidence.machine, evidence.result[OptimizationSection].optimization
         own = sum(body.unbalanced.mass for body in evidence.result[Source].bodies.values())
-        masses, sentences, holds = (
-            {"added_mass": machine.mass - own, "moving_mass": machine.mass},
-            [],
-            True,
-        )
+        masses = {"added_mass": machine.mass - own, "moving_mass": machine.mass}
+        sentences, holds = [], True
         for limit, planned in zip(limits, stored.limits, strict=True):
             value = masses[limit.of] if limit.of in masses else limit.value(machine.loads)
             within = value <= planned.max + _SHARE * abs(planned.max) + _FLOOR * planned.before
@@ -75,10 +72,8 @@ class OptimizationCheck(Step):
         if worst > _FLOOR:
             message = f"{name} is {worst:.2%} off the mass, centre or inertia that it stands for."
             return Check("equivalents", False, message)
-        names = ", ".join(errors)
-        return Check(
-            "equivalents", True, f"The chosen mass, centre and inertia are met by {names}."
-        )
+        message = f"The chosen mass, centre and inertia are met by {', '.join(errors)}."
+        return Check("equivalents", True, message)
 
 
 def _joined(sentences: list[str]) -> str:

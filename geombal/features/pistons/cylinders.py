@@ -7,7 +7,7 @@ import numpy as np
 
 from geombal_solver.arrays import Array
 from geombal_solver.mechanism import GROUND, Joint, Mechanism
-from geombal_solver.shafts import Shaft, shafts_of
+from geombal_solver.shafts import Shaft, joined_groups, shafts_of
 
 #: Points closer than this [m] round the axis are on one pin.
 SAME_PLACE = 2e-5
@@ -34,13 +34,9 @@ class Cylinder:
 def cylinders_of(mechanism: Mechanism) -> list[Cylinder]:
     """Every slider-crank, Scotch yoke, or master rod with its link rods."""
     shafts = shafts_of(mechanism)
-    groups = {body: [body] for body in mechanism.bodies if body not in shafts}
-    for first, second in (joint.bodies for joint in mechanism.joints.values()):
-        if first in groups and second in groups and groups[first] is not groups[second]:
-            joined = groups[first] + groups[second]
-            groups.update(dict.fromkeys(joined, joined))
-    found = (_cylinder(mechanism, shafts, g) for g in dict.fromkeys(map(tuple, groups.values())))
-    return [cylinder for cylinder in found if cylinder]
+    others = (body for body in mechanism.bodies if body not in shafts)
+    groups = joined_groups(others, mechanism.joints.values())
+    return [cylinder for group in groups if (cylinder := _cylinder(mechanism, shafts, group))]
 
 
 def _cylinder(

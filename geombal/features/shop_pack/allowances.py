@@ -25,6 +25,7 @@ from geombal_solver.balancing.moment import unbalance_basis
 from geombal_solver.inertia import Inertia
 from geombal_solver.loads.figures import figure
 from geombal_solver.machines.grade import permissible_unbalance
+from geombal_solver.strength.loading import peak
 
 #: The grade of general machinery, G 6.3 [m/s], for a body whose design names none.
 USUAL_GRADE = 0.0063
@@ -87,21 +88,17 @@ class Allowance:
         survey, mass = self.survey, abs(self.survey.change.mass)
         if survey.kept or survey.part.role in ("shaft", "equivalent"):
             return 0.0
-        if not (
-            survey.turns_about_a
-            and (bore := survey.datum)
-            and survey.fit(2 * bore.radius, bore.hollow)
-        ):
+        bore = survey.datum if survey.turns_about_a else None
+        if not (bore and (fit := survey.fit(2 * bore.radius, bore.hollow))):
             is_located = any(one.tolerance for one in survey.dimensions)
             is_located |= by_name(survey.dimensions).get("fastening") == "pressed"
             return mass * (2 * FITTED_PLACE if is_located else SET_PLACE)
-        size, fit = 2 * bore.radius / MM, survey.fit(2 * bore.radius, bore.hollow)
+        size = 2 * bore.radius / MM
         shift = greatest_play(size, *((fit, "h6") if bore.hollow else ("H7", fit))) / 2
         turn = SET_ANGLE
         for keyway in survey.features.keyways[:1]:
-            gaps = (
-                greatest_play(keyway.width / MM, way, KEY_FIT) for way in (KEYWAY_FIT, KEYSEAT_FIT)
-            )
+            width = keyway.width / MM
+            gaps = (greatest_play(width, way, KEY_FIT) for way in (KEYWAY_FIT, KEYSEAT_FIT))
             turn = KEYSEAT_ANGLE + sum(gaps) / size
         return mass * shift + abs(self.unbalance) * turn
 
@@ -117,10 +114,7 @@ class Allowance:
 
     def worst(self, matrix: Array, trimmed: bool) -> Array:
         """The most that it adds to a load, from that load's `matrix` (samples, 3, 10)."""
-        survey, errors = (
-            self.survey,
-            np.array([error.vector for error in self.errors]).reshape(-1, 10),
-        )
+        survey, errors = self.survey, np.reshape([one.vector for one in self.errors], (-1, 10))
         points = np.concatenate([patch.points for patch in survey.patches]) / MM
         heights = (survey.axis.inverse() @ survey.frame).apply(points)[:, 2]
         basis = unbalance_basis(survey.axis, float(heights.min() + heights.max()) / 2)
@@ -150,7 +144,7 @@ class Allowance:
 
 def polar_inertia(survey: Survey, inertia: Inertia) -> float:
     """Some inertia of a body, about a part's axis [kg·m²]."""
-    return float(inertia.moved(survey.axis.inverse()).origin_tensor[2, 2])
+    return inertia.moved(survey.axis.inverse()).polar
 
 
 def shared_out(
@@ -159,9 +153,7 @@ def shared_out(
     """The parts of one body, each with an equal share of what its grade leaves after their play."""
     body, motion = loose[0].survey.part.body, machine.load_map.motion
     grade, mass, used = USUAL_GRADE, machine.inertias[body].mass, 0.0
-    speed = max(
-        abs(motion.speed), float(np.linalg.norm(motion.angular_velocity(body), axis=1).max())
-    )
+    speed = max(abs(motion.speed), peak(motion.angular_velocity(body)))
     if graded and graded.limit and graded.body == body:
         grade, mass, speed, used = graded.limit, graded.mass, graded.speed, graded.reached
     permissible = permissible_unbalance(grade, mass, speed)
@@ -170,9 +162,8 @@ def shared_out(
     for one in sorted(loose, key=lambda one: (_can_trim(one.survey), one.general)):
         if _can_trim(one.survey):
             share = (permissible - taken) / (len(loose) - len(allowances))
-            finest = max(
-                _FINEST * max(each.general for each in loose), _FINEST_OF_PLAY * one.play, _LEAST
-            )
+            widest = max(each.general for each in loose)
+            finest = max(_FINEST * widest, _FINEST_OF_PLAY * one.play, _LEAST)
             one = replace(one, limit=rounded(max(share, finest)))
         allowances.append(one)
         taken += one.tolerance

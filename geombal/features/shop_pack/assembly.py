@@ -25,9 +25,7 @@ def assembly_order(
         f"Make and buy what {BILL} lists{f', and machine your {own}' * bool(own)}. Check each "
         "part's unbalance against its drawing."
     ]
-    new = [
-        p for p in parts if p.action in ("make", "buy") and p.role not in ("fastener", "equivalent")
-    ]
+    new = [part for part in parts if part.role not in ("link", "fastener", "equivalent")]
     loose = [part for part in new if not cam.is_of_unit(part)]
     pressed = [
         part
@@ -69,9 +67,8 @@ def _outwards(
 
 def _pressing(group: Sequence[PartRecord], parts: Sequence[PartRecord]) -> str:
     first, last = group[0], group[-1]
-    stock = next(
-        (p.name for p in parts for cut in p.machining if cut.weight == first.weight), first.body
-    )
+    drilled = (p.name for p in parts for cut in p.machining if cut.weight == first.weight)
+    stock = next(drilled, first.body)
     if first.standard:
         return f"Press {len(group)} × {first.standard} into the pockets of {stock}, with glue."
     names = first.name if first is last else f"{first.name} to {last.name}"
@@ -94,9 +91,7 @@ def _fitting(
         if fastening != "key" and abs(drawn.unbalance) > drawn.general:
             within = units.format(SET_ANGLE, "angle", 2)
             yield f"Turn its centre of mass to {heavy} ± {within} from the body's x."
-        elif fastening == "key" and not any(
-            c.holds == part.name for p in parts for c in p.machining
-        ):
+        elif fastening == "key" and all(c.holds != part.name for p in parts for c in p.machining):
             yield f"The keyseat points along {direction(frame.rotation[:, 1])} of that body."
     else:
         verb = "Weld or bond" if fastening == "bonded" else "Fix"

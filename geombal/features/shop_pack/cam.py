@@ -12,7 +12,7 @@ from geombal.features.shop_pack.allowances import INERTIA_SHARE, polar_inertia
 from geombal.features.shop_pack.section import rounded
 from geombal.model.parts import PartRecord
 from geombal.model.units import format_number
-from geombal_cad.dimensions import by_name
+from geombal_cad.dimensions import fastening_of
 from geombal_cad.drawings.brief import Brief
 from geombal_cad.drawings.callouts import point
 from geombal_cad.drawings.marks import number
@@ -65,9 +65,8 @@ def with_cam_notes(brief: Brief, survey: Survey, record: PartRecord, cam: CamRec
         [f"{angle}°", point(inner[angle], 3), point(outer[angle], 3)]
         for angle in range(0, 360, _STEP)
     ]
-    walls = Listing(
-        "Points of the groove's walls", ["Drive angle", "Inner (X, Y)", "Outer (X, Y)"], rows
-    )
+    header = ["Drive angle", "Inner (X, Y)", "Outer (X, Y)"]
+    walls = Listing("Points of the groove's walls", header, rows)
     width = MM * (cam.roller_diameter + cam.running_clearance)
     tolerance = MM * profile_tolerance(cam)
     lines = [
@@ -86,11 +85,9 @@ def _wall(survey: Survey, cam: CamRecord, name: str) -> np.ndarray:
 
 
 def _notes(survey: Survey, record: PartRecord, cam: CamRecord) -> Iterator[str]:
-    is_steel = "steel" in record.material.lower()
-    hardness = "40 HRC" if cam.stress <= _SOFT_STEEL else "58 HRC"
-    surface = (
-        f"{hardness} or harder, " * is_steel + f"for a contact stress of {cam.stress / 1e6:.0f} MPa"
-    )
+    hardness = f"{40 if cam.stress <= _SOFT_STEEL else 58} HRC or harder, "
+    surface = hardness if "steel" in record.material.lower() else ""
+    surface += f"for a contact stress of {cam.stress / 1e6:.0f} MPa"
     if record.body == CAM and record.role in ("cam", "gear"):
         yield (
             f"The carrier's weights balance its mass, so keep that within ±{INERTIA_SHARE:.1%} of "
@@ -120,10 +117,7 @@ def _notes(survey: Survey, record: PartRecord, cam: CamRecord) -> Iterator[str]:
             f"Moment of inertia about A, without its rollers: {format_number(inertia, 5)} kg·mm² ± "
             f"{INERTIA_SHARE:.1%}. Leave its outside diameter large, and turn it down to that."
         )
-    elif (
-        record.role == "shaft"
-        and by_name(record.dimensions).get("fastening", "integral") == "integral"
-    ):
+    elif record.role == "shaft" and fastening_of(record.dimensions) == "integral":
         yield f"This is what the shaft of {record.body} gains in length. Make the two in one piece."
 
 

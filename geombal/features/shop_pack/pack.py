@@ -26,6 +26,8 @@ from geombal_cad.part import Part
 from geombal_solver.mechanism import GROUND
 from geombal_solver.pose import Pose
 
+_FAILED = "FAILED ITS CHECKS: DO NOT MAKE THIS PART"
+
 
 @dataclass(frozen=True, eq=False)
 class ShopPack:
@@ -110,20 +112,16 @@ class ShopPack:
             notes.append(
                 "It does not turn: its unbalance has no limit, and there is nothing to trim."
             )
+        notes += self._machine_notes(survey)
+        notes += briefs.place_notes(survey, self._joints(record.body))
         brief = Brief(
             number=f"{item:03}",
             machine=self.design.name,
             made_by=f"geombal {__version__}",
-            notes=[
-                *notes,
-                *self._machine_notes(survey),
-                *briefs.place_notes(survey, self._joints(record.body)),
-            ],
+            notes=notes,
             listings=briefs.stated_sizes(survey),
             trim=trim,
-            warning=""
-            if self.result[Checks].passed
-            else "FAILED ITS CHECKS: DO NOT MAKE THIS PART",
+            warning="" if self.result[Checks].passed else _FAILED,
         )
         if self._cam and cam.is_of_unit(record):
             return cam.with_cam_notes(brief, survey, record, self._cam)

@@ -1,15 +1,15 @@
 """The margins of a machine at any speed, and the speed at which the first runs out."""
 
 import math
-from collections.abc import Collection, Sequence
-from functools import cached_property
-from typing import NamedTuple
+from functools import cached_property, partial
 
 from scipy.optimize import brentq
 
 from geombal.design import Design
-from geombal.features.strength.running import Assessment
-from geombal_cad.part import Part
+from geombal.features.cam.section import CamSection
+from geombal.features.strength.cam import groove_margin
+from geombal.features.strength.survey import Survey
+from geombal.model.machine import Machine
 from geombal_solver.errors import enumeration
 from geombal_solver.strength.margins import Finding, Margin
 
@@ -17,19 +17,17 @@ from geombal_solver.strength.margins import Finding, Margin
 _SLOWEST, _FASTEST = 1e-4, 1e4
 
 
-class Assessments(NamedTuple):
-    """What there is to check of a machine's `parts`, and the names of those `covered` by it."""
-
-    each: Sequence[Assessment]
-    parts: Sequence[Part]
-    covered: Collection[str]
-
-
 class Strengths:
     """The strength of what geombal adds to a machine, or cuts in it."""
 
-    def __init__(self, design: Design, assessments: Assessments) -> None:
-        self._design, self._assessments, self.parts = design, assessments, assessments.parts
+    def __init__(self, design: Design, machine: Machine, cam: CamSection | None = None) -> None:
+        if Survey not in machine.memo:
+            machine.memo[Survey] = Survey(design, machine)
+        survey: Survey = machine.memo[Survey]
+        self._design, self.parts, self._covered = design, survey.parts, survey.covered
+        self._each = list(survey.each)
+        if cam:
+            self._each.append(partial(groove_margin, cam.cam))
         self._found: dict[float, list[Finding]] = {}
 
     def needed(self, margin: Margin) -> float:
@@ -48,11 +46,10 @@ class Strengths:
     def unchecked(self) -> list[str]:
         """What could not be checked. Any part that nothing has spoken of is named last."""
         sentences = list(dict.fromkeys(one for one in self._at(1.0) if isinstance(one, str)))
-        covered = set(self._assessments.covered)
         left = [
             part.name
             for part in self.parts
-            if (part.is_new or part.machining) and not covered & {part.name, part.holds}
+            if (part.is_new or part.machining) and not self._covered & {part.name, part.holds}
         ]
         if left:
             sentences.append(
@@ -82,5 +79,5 @@ class Strengths:
 
     def _at(self, ratio: float) -> list[Finding]:
         if ratio not in self._found:
-            self._found[ratio] = [one for assess in self._assessments.each for one in assess(ratio)]
+            self._found[ratio] = [one for assess in self._each for one in assess(ratio)]
         return self._found[ratio]

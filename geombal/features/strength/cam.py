@@ -84,11 +84,9 @@ class CamUnit:
         larger = {"center_distance": standard_distance(_GROWTH * self._distance)}
         for check in (self._gears, self._cam, self._follower, self._carrier):
             for one in guarded(self._parts[CAM], check(ratio)):
-                yield (
-                    one
-                    if isinstance(one, str)
-                    else one.but(raised=self._on_shaft(one) if one.part == _CARRIER else [larger])
-                )
+                if isinstance(one, Margin):
+                    one = one.but(raised=self._on_shaft(one) if one.part == _CARRIER else [larger])
+                yield one
         if self._parts[CAM].material.name == _HARDENED:
             tensile = self._design.units.format(self._limits.stress, "stress", 3)
             yield (
@@ -124,24 +122,19 @@ class CamUnit:
         root = gears.root_stress(1.0, *teeth) * force[:, None, None]
         stresses = Stresses.of(root, gears.ROOT_NOTCH * root)
         yield from self._stressed(held, "at the teeth's roots", stresses, teeth[1])
-        flank = gears.flank_stress(peak(force), *teeth, self._limits.modulus)
-        yield Margin(
-            _PLANET, "contact stress on the teeth", flank, self._limits.stress, "stress", True
-        )
+        limits = self._limits
+        flank = gears.flank_stress(peak(force), *teeth, limits.modulus)
+        yield Margin(_PLANET, "contact stress on the teeth", flank, limits.stress, "stress", True)
         spindle = self._held(CAM).sizes["spindle_diameter"]
         seat = spindle / 2 - key_sizes(MM * spindle / 2)[2] / MM
-        torque = ratio**2 * self._cam_torque
-        yield hub_strength.key(
-            self._parts[_KEY], [held.part, self._parts[CAM]], spindle, seat, torque
-        )
+        mates, torque = [held.part, self._parts[CAM]], ratio**2 * self._cam_torque
+        yield hub_strength.key(self._parts[_KEY], mates, spindle, seat, torque)
 
     def _cam(self, ratio: float) -> Iterator[Margin]:
         """Its spindle at both faces of the carrier, and the groove's wall."""
         held, sizes = self._held(CAM), Proportions(self._distance)
-        loading, diameter = (
-            self._running.loading(CAM, Pose())(ratio),
-            held.sizes["spindle_diameter"],
-        )
+        loading = self._running.loading(CAM, Pose())(ratio)
+        diameter = held.sizes["spindle_diameter"]
         faces, contacts = self._held(_CARRIER).solid.span, self._running.inner(CAM)
         sides = zip(contacts, (CAM, _PLANET), ("cam", "gear"), (SHOULDER, KEYSEAT), strict=True)
         for (point, force), name, side, notch in sides:
@@ -175,19 +168,14 @@ class CamUnit:
             stresses = Stresses.of_shaft(root, stud, 0.0, SHOULDER)
             yield from self._stressed(held, "in the stud", stresses, stud)
         bore = wheel.sizes["bore"]
-        yield from wheel.stresses(
-            Duty(loading, carried),
-            max(bore, wheel.sizes["diameter"] / 6),
-            Bore(bore / 2, wheel.bore_span(bore / 2)),
-        )
+        detail, duty = max(bore, wheel.sizes["diameter"] / 6), Duty(loading, carried)
+        yield from wheel.stresses(duty, detail, Bore(bore / 2, wheel.bore_span(bore / 2)))
 
     def _carrier(self, ratio: float) -> Iterator[Finding]:
         """The carrier on its shaft, and its two weights on their pins."""
         held, running = self._held(_CARRIER), self._running
-        loading, spindle = (
-            running.loading(self._crank, self._frame)(ratio),
-            held.sizes["spindle_bore"],
-        )
+        loading = running.loading(self._crank, self._frame)(ratio)
+        spindle = held.sizes["spindle_bore"]
         pin, faces = self._held(self._pins[0].name), held.solid.span
         diameter = pin.sizes["diameter"]
         places = np.array([complex(*held.inertia(one).center[:2]) for one in self._pins])
@@ -204,9 +192,8 @@ class CamUnit:
             middle = np.array([places.mean().real, places.mean().imag, face])
             shared = wrench_within(wrench, Pose(position=middle)) / len(places)
             # The two pins lie along x, and take the torque as a couple.
-            shared[:, 1] = np.abs(shared[:, 1]) + 2 * np.abs(shared[:, 5]) / abs(
-                places[1] - places[0]
-            )
+            couple = 2 * np.abs(shared[:, 5]) / abs(places[1] - places[0])
+            shared[:, 1] = np.abs(shared[:, 1]) + couple
             shared[:, 5] = 0.0
             stresses = Stresses.of_shaft(shared, diameter)
             where = f"in the pins of {plate.part.name}"
@@ -236,18 +223,15 @@ class CamUnit:
     def _held(self, name: str) -> Held:
         if name not in self._helds:
             part = self._parts[name]
-            self._helds[name] = self._held_in(
-                part, self._frame if part.body == self._crank else Pose()
-            )
+            frame = self._frame if part.body == self._crank else Pose()
+            self._helds[name] = self._held_in(part, frame)
         return self._helds[name]
 
     def _hardened(self, part: Part) -> Part:
         """Plain steel that bears a contact stress is about as strong as that, in tension."""
         soft, tensile = MATERIALS["steel"].strength, self._limits.stress
-        if (
-            not (soft and part.name in _ROLLING and part.material.strength == soft)
-            or tensile < soft.tensile
-        ):
+        is_plain = part.name in _ROLLING and part.material.strength == soft
+        if not (soft and is_plain) or tensile < soft.tensile:
             return part
         strength = Strength(0.8 * tensile, tensile, min(tensile / 2, MOST_FATIGUE), "max_stress")
         return part.relabelled(material=replace(part.material, name=_HARDENED, strength=strength))

@@ -9,6 +9,7 @@ from geombal.design import Design
 from geombal.features.beams import ShaftBeam
 from geombal.features.strength.running import Running
 from geombal_cad.part import Part
+from geombal_cad.plane import along_z
 from geombal_cad.strength.held import no_strength
 from geombal_solver.arrays import Array, Complexes
 from geombal_solver.inertia import Inertia
@@ -98,10 +99,7 @@ class LoadedShaft:
         return wrenches
 
     def _across(self, wrenches: Array) -> Complexes:
-        force, moment = (
-            wrenches[..., 0] + 1j * wrenches[..., 1],
-            wrenches[..., 4] - 1j * wrenches[..., 3],
-        )
+        force, moment = along_z(wrenches), wrenches[..., 4] - 1j * wrenches[..., 3]
         return np.stack([force, moment - force * self.shaft.beam.heights], axis=-1)
 
     def _torques(self, applied: Array) -> Array:

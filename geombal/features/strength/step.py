@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Collection
-from functools import partial
 from typing import TYPE_CHECKING
 
 from geombal.features.cam.section import CamSection
@@ -53,11 +52,9 @@ class StrengthStep(Step):
         if not (found and (margins := found.margins())):
             record = StrengthRecord(max_speed=math.inf, first=None, margins=[], materials={})
             unchecked = found.unchecked if found else []
-            message = (
-                "Nothing could be checked: see what was not."
-                if unchecked
-                else "No part is added or cut."
-            )
+            message = "No part is added or cut."
+            if unchecked:
+                message = "Nothing could be checked: see what was not."
             check = Check("strength", True, message)
             return Findings([check], StrengthSection(strength=record), unchecked=unchecked)
         speed = found.top_ratio * abs(evidence.machine.load_map.motion.speed)
@@ -89,13 +86,8 @@ class StrengthStep(Step):
         if not (self.design.file.bearings or any(p.is_new or p.machining for p in machine.parts)):
             return None
         from geombal.features.strength.assessment import Strengths
-        from geombal.features.strength.cam import groove_margin
-        from geombal.features.strength.survey import survey
 
-        found = survey(self.design, machine)
-        if cam:
-            found = found._replace(each=[*found.each, partial(groove_margin, cam.cam)])
-        return Strengths(self.design, found)
+        return Strengths(self.design, machine, cam)
 
     def _raised(
         self, machine: Machine, margin: Margin, spent: Collection[Keys]
@@ -120,10 +112,8 @@ class StrengthStep(Step):
         return {}
 
     def _words(self, margin: Margin, needed: float) -> str:
-        load, limit = (
-            self.design.units.format(each, margin.quantity, 3)
-            for each in (margin.load, margin.limit)
-        )
+        show = self.design.units.format
+        load, limit = (show(each, margin.quantity, 3) for each in (margin.load, margin.limit))
         return (
             f"{margin.part}, {margin.what}: {load} against {limit}, a margin of "
             f"{format_number(margin.factor, 3)} where {needed:g} is needed"

@@ -6,7 +6,6 @@ from functools import partial
 
 from geombal.design import Design
 from geombal.features.beams import ShaftBeam, shaft_beam
-from geombal.features.strength.assessment import Assessments
 from geombal.features.strength.cam import CamUnit
 from geombal.features.strength.running import Assessment, Running
 from geombal.features.strength.shafts import LoadedShaft, bearing_margins
@@ -23,33 +22,25 @@ from geombal_solver.strength.loading import Loading
 from geombal_solver.strength.margins import Finding
 
 
-def survey(design: Design, machine: Machine) -> Assessments:
-    """What there is to check of the new parts, the cuts, their shafts, and rated bearings."""
-    if Assessments not in machine.memo:
-        found = _Survey(design, machine)
-        each = [*found.of_cam(), *found.of_parts(), *found.of_shafts()]
-        machine.memo[Assessments] = Assessments(each, found.parts, found.covered)
-    return machine.memo[Assessments]  # type: ignore[no-any-return]
+class Survey:
+    """`each` assesses new parts, cuts, shafts or bearings. Those names are `covered` by them."""
 
-
-class _Survey:
     def __init__(self, design: Design, machine: Machine) -> None:
         self._design, self._machine, self._running = design, machine, Running(design, machine)
         self.parts = [self._with_strength(part) for part in machine.parts]
         self.covered: set[str] = set()
-        self._unit = (
-            CamUnit(design, self._running, self.parts, self._held) if design.file.cam else None
-        )
+        self._unit = design.file.cam and CamUnit(design, self._running, self.parts, self._held)
         #: Each part that loads a shaft, with a frame on the axis of that.
         self._axes: list[tuple[Part, Pose]] = []
+        self.each: list[Assessment] = [*self._of_cam(), *self._of_parts(), *self._of_shafts()]
 
-    def of_cam(self) -> Iterator[Assessment]:
+    def _of_cam(self) -> Iterator[Assessment]:
         if unit := self._unit:
             self.covered |= unit.covered
             self._axes += unit.on_shaft
             yield unit.margins
 
-    def of_parts(self) -> Iterator[Assessment]:
+    def _of_parts(self) -> Iterator[Assessment]:
         for part in self.parts:
             if part.body == GROUND or part.name in self.covered:
                 continue
@@ -69,7 +60,7 @@ class _Survey:
             if webs and all(any(cut in web.cuts for web in webs) for cut in cuts):
                 self.covered.add(part.name)
 
-    def of_shafts(self) -> Iterator[Assessment]:
+    def _of_shafts(self) -> Iterator[Assessment]:
         design, loaded = self._design, dict[ShaftBeam, LoadedShaft]()
         lacking, sentences = [], []
         for part, frame in self._axes:
@@ -87,11 +78,8 @@ class _Survey:
                     if all(cut.operation in ("keyseat", "lengthen") for cut in one.machining)
                 }
             sizes = by_name(part.dimensions)
-            if (
-                "bore" in sizes
-                and sizes.get("shape") != "cap"
-                and not (shaft and shaft.reaches(part))
-            ):
+            has_hub = "bore" in sizes and sizes.get("shape") != "cap"
+            if has_hub and not (shaft and shaft.reaches(part)):
                 lacking.append(part.name)
         if lacking:
             sentences.append(

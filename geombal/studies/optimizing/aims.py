@@ -55,7 +55,7 @@ class Aim:
 def aim_of(section: OptimizeTable, before: Trial) -> Aim:
     """The checked goals of a design, of which `before` is the trial without new weights."""
     design = before.design
-    terms = section.minimize or (design.file.balance.minimize if design.file.balance else ())
+    terms = section.minimize or (design.file.goals.minimize)
     if not any(term.weight for term in terms):
         raise design.error(
             "optimize.minimize", 'say what to make least, such as minimize = "shaking_force".'
@@ -89,8 +89,7 @@ def _factors(design: Design, terms: tuple[Term, ...]) -> list[float]:
     known = [
         t.model_copy(update={"of": "added_mass"}) if t.of == "moving_mass" else t for t in terms
     ]
-    reference = design.file.balance.reference if design.file.balance else None
-    goals = Goals.model_construct(minimize=tuple(known), reference=reference)
+    goals = Goals.model_construct(minimize=tuple(known), reference=design.file.goals.reference)
     with design.blaming("optimize.minimize"):
         load_map = design.load_map().running(design.inertias)
         scaled = objective.aim_of(design, goals, load_map, design.inertias)

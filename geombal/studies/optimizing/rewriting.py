@@ -2,7 +2,7 @@
 
 import os
 import tomllib
-from collections.abc import Iterator, Mapping, MutableMapping
+from collections.abc import Mapping, MutableMapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -70,18 +70,14 @@ def design_text(design: Design, folder: Path) -> str | None:
 
 def _written(design: Design, place: Array) -> list[float]:
     """A position in the file's units, to five figures."""
-    size = design.units.from_si(float(np.abs(place).max()) or 1.0, "length")
-    digits = 4 - int(np.floor(np.log10(size)))
-    x, y, z = (
-        round(design.units.from_si(value, "length"), digits) + 0.0 for value in place.tolist()
-    )
+    values = [design.units.from_si(value, "length") for value in place.tolist()]
+    digits = 4 - int(np.floor(np.log10(max(map(abs, values)) or 1.0)))
+    x, y, z = (round(value, digits) + 0.0 for value in values)
     return [x, y, z] if z else [x, y]
 
 
-def _joints_on(assembly: Assembly, body: str) -> Iterator[Array]:
-    for joint in assembly.mechanism.joints.values():
-        if body in joint.bodies:
-            yield joint.frame_on(body).position
+def _joints_on(assembly: Assembly, body: str) -> list[Array]:
+    return [frame.position for frame in assembly.mechanism.pivots(body).values()]
 
 
 def _same_branch(first: Assembly, second: Assembly) -> bool:

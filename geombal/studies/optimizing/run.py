@@ -62,9 +62,8 @@ class Run:
         """The best trial."""
         values, ranges = self.design.parameters, self.ranges
         start = np.array([(values[name] - r.low) / r.span for name, r in ranges.items()])
-        search = Search(
-            self._score, np.array([r.step / r.span for r in ranges.values()]), self.most
-        )
+        steps = np.array([r.step / r.span for r in ranges.values()])
+        search = Search(self._score, steps, self.most)
         try:
             with _deferring_interrupt(self._stop):
                 self.ended = "converged" if search.run(start.clip(0, 1), self.seed) else "trials"
@@ -93,9 +92,8 @@ class Run:
             if not found.score.violation:
                 self.history.append((self.trials, found.score.objective))
         if self._progress:
-            self._progress(
-                Status(self.trials, self.most, self.history[-1][1] if self.history else None)
-            )
+            least = self.history[-1][1] if self.history else None
+            self._progress(Status(self.trials, self.most, least))
         return None if isinstance(found, str) else found.score
 
     def _try(self, point: Array, digits: int = 12) -> _Best | str:

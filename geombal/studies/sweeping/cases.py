@@ -19,6 +19,7 @@ from geombal.studies.sweeping.plan import Plan, deviations_of
 from geombal.studies.variant_loads import follow, has_weights, planned_inertias, reason
 from geombal.version import __version__
 from geombal_solver.arrays import Array
+from geombal_solver.balancing.totals import by_body
 from geombal_solver.errors import GeombalError, InputError
 from geombal_solver.inertia import Inertia
 from geombal_solver.loads import LoadMap, Loads
@@ -197,13 +198,9 @@ class _Bench:
                 values[name] = values.get(name, self.design.parameters[name]) + float(error[0])
         design = self.design.with_parameters(**values) if values else self.design
         inertias = design.inertias if values else self.nominal.inertias
+        inertias = by_body([*inertias.items(), *self.nominal.machined.items()])
         bodies = {
-            body: RigidMass(
-                body,
-                inertia + self.nominal.machined.get(body, Inertia()),
-                pivot_of(design.mechanism, body),
-            )
-            for body, inertia in inertias.items()
+            b: RigidMass(b, own, pivot_of(design.mechanism, b)) for b, own in inertias.items()
         }
         weights = {name: self.carried(name, design) for name in self.nominal.weights}
         specimen = Specimen(design, design.mechanism, bodies, weights)
@@ -218,9 +215,8 @@ class _Bench:
         if design is self.design or piece.mount is None:
             return piece
         mount = _mount(design, weight)
-        return replace(
-            piece, inertia=piece.inertia.moved(mount @ piece.mount.inverse()), mount=mount
-        )
+        inertia = piece.inertia.moved(mount @ piece.mount.inverse())
+        return replace(piece, inertia=inertia, mount=mount)
 
     def check(self) -> None:
         """Refuse a tolerance that no machine could have, before any case is run."""
@@ -232,9 +228,8 @@ class _Bench:
     def check_slight(self, deviation: Deviation, axis: Array) -> None:
         assembly = self.load_map.motion.assembly
         error = _SLIGHT * axis * (assembly.layout.size if deviation.unit == "m" else 1)
-        specimen = self.specimen(
-            [error if d is deviation else np.zeros(1) for d in self.deviations]
-        )
+        errors = [error if one is deviation else np.zeros(1) for one in self.deviations]
+        specimen = self.specimen(errors)
         try:
             if deviation.moves_joints:
                 follow(self.plan.design, specimen.design, specimen.mechanism)

@@ -61,9 +61,7 @@ class Plan:
     def rebuilds(self) -> bool:
         """Whether a case may build or read the design's solids again."""
         tolerances = self.section.tolerances.values()
-        varies = not self.axes or any(
-            isinstance(tolerance, ParameterTolerance) for tolerance in tolerances
-        )
+        varies = not self.axes or any(isinstance(one, ParameterTolerance) for one in tolerances)
         return varies and any(self.design.body(body).solids for body in self.inertias)
 
     @property
@@ -107,9 +105,7 @@ class Plan:
         place = case % self.cases_a_point
         if (sample := place - len(self.limits)) > 0:
             seeds = ([self.seed, sample, zlib.crc32(d.name.encode())] for d in deviations)
-            return [
-                d.draw(np.random.default_rng(s)) for d, s in zip(deviations, seeds, strict=True)
-            ]
+            return list(map(Deviation.draw, deviations, map(np.random.default_rng, seeds)))
         errors = {deviation.name: np.zeros(len(deviation.axes)) for deviation in deviations}
         if place:
             name, component, sign = self.limits[place - 1]

@@ -65,9 +65,8 @@ def layers_of(site: Site, count: int) -> list[Slice]:
     for low, high in pairwise(np.linspace(site.space.low, site.space.high, count + 1).tolist()):
         if (space := site.space.between(low, high)).slabs:
             room = Envelope(space.prisms())
-            layers.append(
-                Slice(site, space, room, Slot(site.seat.body, room.span, basis, site.removal))
-            )
+            slot = Slot(site.seat.body, room.span, basis, site.removal)
+            layers.append(Slice(site, space, room, slot))
     return layers
 
 
@@ -134,9 +133,8 @@ def _is_upright(space: Space, ideal: Array) -> bool:
     middle, height = whole[2, 3] / whole[3, 3], space.high - space.low
     size = math.sqrt(np.trace(whole[:2, :2]) / whole[3, 3])
     lean = (best[2] - middle * best[3]) / best[3, 3] / height
-    spread = (lean[2] - middle * lean[3]) / height - (
-        whole[2, 2] / whole[3, 3] - middle**2
-    ) / height**2
+    variance = whole[2, 2] / whole[3, 3] - middle**2
+    spread = (lean[2] - middle * lean[3]) / height - variance / height**2
     return bool(max(math.hypot(*lean[:2]) / size, abs(lean[3]), 3 * abs(spread)) < 0.01)
 
 

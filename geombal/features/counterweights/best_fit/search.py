@@ -73,16 +73,15 @@ class Search:
         inertias: Mapping[str, Inertia],
         avoiding: Obstacles | None = None,
     ) -> None:
-        assert design.file.balance is not None
         self.design, self.load_map, self.inertias = design, load_map, inertias
         with design.blaming("balance"):
-            self.aim = aim_of(design, design.file.balance, load_map, inertias)
+            self.aim = aim_of(design, design.file.goals, load_map, inertias)
         #: On weights that could not be laid out.
         self.notes: list[str] = []
         self._optimize(sites_of(design, load_map.motion, avoiding))
         if any(site.berth or (site.hub and not site.hub.is_closed) for site in self.sites):
             needs = {site: self._need(index) for index, site in enumerate(self.sites)}
-            if not self._is_idle():
+            if self._beats_nothing(self.optimum.objective + self._slack):
                 sites, self.notes = laid_out(design, needs)
                 self._optimize(sites or self.sites)
 
@@ -100,12 +99,11 @@ class Search:
         pull = pull_of(self.load_map, slot.body, Inertia(slot.basis @ best))
         return Need(self.sites[index].density * complex(*best[1:3]), pull)
 
-    def _is_idle(self) -> bool:
-        """Whether the machine keeps its limits without weights, and they would gain nothing."""
+    def _beats_nothing(self, objective: float) -> bool:
+        """Whether weights with this `objective` are better than none, or a limit needs some."""
         programme, nothing = self.programme, np.zeros(self.optimum.parameters.size)
         allowed = programme.excesses(nothing).max(initial=0.0) <= 1e-10
-        start = programme.objective(nothing) * programme.scale
-        return bool(allowed and start <= self.optimum.objective + self._slack)
+        return not (allowed and programme.objective(nothing) * programme.scale <= objective)
 
     def solve(self, aim: Aim) -> Optimum:
         """The optimum of the same spaces for another aim."""
@@ -123,10 +121,7 @@ class Search:
         Raises `GoalError` if they cannot meet the limits.
         """
         optimum, programme = self.optimum, self.programme
-        nothing = np.zeros(optimum.parameters.size)
-        start = programme.objective(nothing) * programme.scale
-        allowed = programme.excesses(nothing).max(initial=0.0) <= 1e-10
-        if self._is_idle():
+        if not self._beats_nothing(optimum.objective + self._slack):
             return None
         tries = {
             index: choices(site, ideal, optimum.slopes[index], self._slack / programme.scale / 4)
@@ -141,7 +136,7 @@ class Search:
                 fewer = {other: each for other, each in tries.items() if other != index}
                 if (found := self._best(fewer, best)) is not best:
                     best, tries = found, fewer
-        if allowed and (not best or best.excess or start < best.objective):
+        if not self._beats_nothing(best.objective if best and not best.excess else np.inf):
             return None
         if not best or best.excess or not optimum.feasible:
             raise self.shortfall(best)
@@ -149,19 +144,14 @@ class Search:
 
     @property
     def _slack(self) -> float:
-        return (
-            _WORTH * abs(self.optimum.objective)
-            + max(_NOTHING, self.programme.noise) * self.programme.scale
-        )
+        noise = max(_NOTHING, self.programme.noise) * self.programme.scale
+        return _WORTH * abs(self.optimum.objective) + noise
 
     def _best(self, tries: Mapping[int, Sequence[Choice]], best: Shapes | None) -> Shapes | None:
         """`best`, or what betters it among the choices for some sites, by their places."""
+        enough = self.optimum.objective + 2 * self._slack
         for attempt in dict.fromkeys(zip(*tries.values(), strict=True)):
-            if (
-                best
-                and not best.excess
-                and best.objective <= self.optimum.objective + 2 * self._slack
-            ):
+            if best and not best.excess and best.objective <= enough:
                 break
             shapes = self._shaped(dict(zip(tries, attempt, strict=True)))
             lower = best and not shapes.excess and shapes.objective < best.objective - self._slack
@@ -202,9 +192,8 @@ class Search:
         hubs = np.array([layer.site.hub_volume for layer in layers])
         heavy = shapes.shaping.parameters[:, 0] > 1.5 * ideal.parameters[:, 0] + 2 * hubs
         if (heavy & [not layer.site.family for layer in layers]).any():
-            return min(
-                shapes, tuned(shapes.shaping.parameters, True), key=lambda s: s.shaping.merit
-            )
+            afresh = tuned(shapes.shaping.parameters, True)
+            return min(shapes, afresh, key=lambda one: one.shaping.merit)
         return shapes
 
     def _programme(self, aim: Aim, layers: Sequence[Slice]) -> Programme:
@@ -218,7 +207,7 @@ class Search:
         if shapes is not None:
             reached = shapes.shaping.programme.limit_values(shapes.shaping.parameters.ravel())
         broken = reached > asked
-        # Envelope for the keyways and screws, and for the rounding of the figure that is shown.
+        # Room for the keyways and screws, and for the rounding of the figure that is shown.
         nearest = self._listed(reached + 5e-3 * np.abs(reached), broken, start)
         if optimum.feasible:
             return GoalError(
@@ -238,10 +227,9 @@ class Search:
         )
 
     def _listed(self, values: Array, chosen: ArrayLike, start: Array) -> str:
-        assert self.design.file.balance is not None
         words = []
         for index in np.flatnonzero(chosen):
-            limit, value = self.design.file.balance.limits[index], values[index]
+            limit, value = self.design.file.goals.limits[index], values[index]
             value = round(value, 9) + 0.0 if limit.criterion.is_mass else value
             words.append(f"{limit.criterion.label} ≤ {shown(value, limit.of, self.design.units)}")
             if limit.fraction is not None and start[index] > 0:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import shapely
@@ -98,9 +99,8 @@ def sites_of(design: Design, motion: Motion, avoiding: Obstacles | None = None) 
         if isinstance(weight, WebWeight):
             from geombal.features.counterweights.berths import berths_of
 
-            sites += [
-                _rough(weight, one) for one in berths_of(design, name, weight, motion, others)
-            ]
+            berths = berths_of(design, name, weight, motion, others)
+            sites += [_rough(weight, berth) for berth in berths]
             continue
         if not isinstance(weight, spaces.SpaceWeight):
             raise design.error(
@@ -178,10 +178,7 @@ def _space(design: Design, seat: Seat, table: spaces.AnySpace) -> Space:
 
 
 def _polygon(points: Sequence[tuple[float, float]]) -> Outline:
-    following = [*points[1:], points[0]]
-    corners = [
-        complex(*p) for p, q in zip(points, following, strict=True) if math.dist(p, q) > 1e-8
-    ]
+    corners = [complex(*p) for p, q in pairwise([*points, points[0]]) if math.dist(p, q) > 1e-8]
     if len(corners) < 3 or not Outline.through(corners).polygon.is_valid:
         raise InputError("this outline crosses itself or has no area. List its corners in order.")
     return Outline.through(corners)
@@ -221,10 +218,8 @@ def _with_hub(design: Design, site: Site, pull: float = 0.0) -> Site:
     assert hub is not None
     with design.blaming(f"weights.{site.name}.hub"):
         if note and isinstance(ring, spaces.RingSpace | spaces.SectorSpace) and ring.inner:
-            hub, note = (
-                hub_for(2 * ring.inner, table.diameter, table.fastening, table.angle),
-                "",
-            )
+            hub = hub_for(2 * ring.inner, table.diameter, table.fastening, table.angle)
+            note = ""
     radius = hub.diameter / 2
     if isinstance(ring, spaces.RingSpace) and radius > ring.outer:
         raise InputError(

@@ -63,12 +63,10 @@ def _built(attempt: _Try) -> Build:
 def _grown(shapes: Shapes) -> Iterator[Part]:
     """What each cheek gains, as if it were a part of its own."""
     for layer, sizes in zip(shapes.layers, shapes.shaping.dimensions, strict=True):
-        site, family = layer.site, layer.site.family
+        site, seat, family = layer.site, layer.site.seat, layer.site.family
         if family and family.density > 0 and isinstance(family.attachment, Reshaped):
-            shape = moved(as_one(family.shape(sizes).solids), site.seat.frame)
-            yield Part(
-                site.stem, site.seat.body, "weight", shape, site.seat.material, weight=site.name
-            )
+            shape = moved(as_one(family.shape(sizes).solids), seat.frame)
+            yield Part(site.stem, seat.body, "weight", shape, seat.material, weight=site.name)
 
 
 def _clash(now: _Try, built: Build) -> tuple[Part, Part] | None:

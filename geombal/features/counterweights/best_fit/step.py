@@ -6,7 +6,7 @@ from geombal.model.loads import Comparison
 from geombal.model.machine import Check, Evidence, Findings, Machine, Proposal
 from geombal.model.parts import Parts
 from geombal.model.results import Result
-from geombal.schema.tables.goals import Goals, shown
+from geombal.schema.tables.goals import shown
 from geombal_solver.balancing.criteria import MASSES
 from geombal_solver.balancing.norms import noise_of
 from geombal_solver.inertia import Inertia
@@ -24,11 +24,7 @@ class BestFitStep(Step):
     @classmethod
     def applies(cls, job: Job) -> bool:
         """If the design names something to minimise."""
-        return job.weighted and bool(job.design.file.balance and job.design.file.balance.minimize)
-
-    @property
-    def _goals(self) -> Goals:
-        return self.design.file.balance or Goals()
+        return job.weighted and bool(job.design.file.goals.minimize)
 
     def plan(self, machine: Machine) -> dict[str, Inertia]:
         """The inertia to add to each body, with plain hubs and without building any solid.
@@ -48,7 +44,7 @@ class BestFitStep(Step):
 
     def fault_of(self, result: Result) -> str:
         """It must have a record of each goal."""
-        stored, goals = result[BestFitSection], self._goals
+        stored, goals = result[BestFitSection], self.design.file.goals
         counts = len(stored.objective.terms), len(stored.optimum.limits)
         agree = counts == (len(goals.minimize), len(goals.limits))
         return "" if agree else "its goals are not those of its design"
@@ -65,13 +61,11 @@ class BestFitStep(Step):
         loads, objective = evidence.machine.loads, evidence.result[BestFitSection].objective
         terms = [
             planned.but(verified=term.criterion.value(loads, *masses))
-            for term, planned in zip(self._goals.minimize, objective.terms, strict=True)
+            for term, planned in zip(self.design.file.goals.minimize, objective.terms, strict=True)
         ]
         value = sum(term.factor * (term.verified or 0.0) for term in terms)
-        objective, bound = (
-            objective.but(terms=terms, verified=value),
-            evidence.result[Comparison].bound or 0.0,
-        )
+        objective = objective.but(terms=terms, verified=value)
+        bound = evidence.result[Comparison].bound or 0.0
         got, planned, least = (
             shown(each, objective.of or "", self.design.units)
             for each in (value, objective.after, bound)
@@ -89,13 +83,9 @@ class BestFitStep(Step):
 
     def _limits(self, evidence: Evidence, masses: list[float]) -> tuple[Check, list[LimitRecord]]:
         loads, before = evidence.machine.loads, evidence.unbalanced
-        stored, records, words, passed = (
-            evidence.result[BestFitSection].optimum.limits,
-            [],
-            [],
-            True,
-        )
-        for limit, planned in zip(self._goals.limits, stored, strict=True):
+        stored = evidence.result[BestFitSection].optimum.limits
+        records, words, passed = [], [], True
+        for limit, planned in zip(self.design.file.goals.limits, stored, strict=True):
             value, most = limit.criterion.value(loads, *masses), limit.allowed(before)
             floor = max(_FINEST * limit.value(before), _rounding(limit.of, loads))
             holds = value <= (max(most, floor) if most >= 0 else most)

@@ -62,7 +62,7 @@ def propose(design: Design, machine: Machine) -> Proposal:
 def _section(
     search: Search, added: Mapping[str, Inertia], before: Loads, after: Loads
 ) -> BestFitSection:
-    aim, optimum, goals, weights = search.aim, search.optimum, search.design.file.balance, []
+    aim, optimum, goals, weights = search.aim, search.optimum, search.design.file.goals, []
     for site, ideal in zip(search.sites, optimum.parameters, strict=True):
         mass = added.get(site.stem, Inertia()).mass
         weights.append(
@@ -99,7 +99,7 @@ def _section(
     limits = [fields(goal, max=most) for goal, most in aim.limits]
     record = OptimumRecord.model_validate({"limits": limits, "weights": weights})
     section = BestFitSection(objective=objective, optimum=record)
-    if not (goals and goals.trade_off):
+    if not goals.trade_off:
         return section
     curve = fields(goals.trade_off.criterion, points=_curve(search, goals.trade_off))
     return section.but(trade_off=TradeCurve.model_validate(curve))

@@ -51,11 +51,7 @@ class Arrangement:
         self._design, self._balance, self._size = design, balance, extent(design)
         self._room = FreePlanes(design, motion, self._size)
         force = balance.force
-        tables: Mapping[str, choice.Table]
-        if design.file.weights:
-            tables = choice.stated_weights(design, force)
-        else:
-            tables = self._default_weights()
+        tables = choice.stated_weights(design, force) if design.file.weights else self._defaults()
         self.fittings = Fittings(design, motion, choice.well_seated(design, force, tables))
         self._tables = {
             name: next(self._room.support(seat_of(design, name, table)).variants(table))
@@ -64,9 +60,8 @@ class Arrangement:
         self._spinning = {body for spin in motion.assembly.spins for body in spin}
         tried = []
         for cramped, shares, reverse in _ATTEMPTS:
-            pieces, loose = self._lay_out(
-                Placement(self._room, self._size, cramped, shares), reverse
-            )
+            placement = Placement(self._room, self._size, cramped, shares)
+            pieces, loose = self._lay_out(placement, reverse)
             tried.append((len(loose), not self._is_clear(pieces), pieces, loose))
             # Where no shaft grows, `confined` settles a clash that a wider pair does not.
             settled = len(tried) > 1 and not any(map(self._grows, tried[0][2]))
@@ -107,7 +102,7 @@ class Arrangement:
             held.append(limited if piece in clashing else piece)
         return held
 
-    def _default_weights(self) -> dict[str, ExactWeight]:
+    def _defaults(self) -> Mapping[str, choice.Table]:
         """Weights on the bodies that the force needs, and on those where they lower the moment."""
         design, balance = self._design, self._balance
         plain = ExactWeight.model_validate({})
@@ -167,9 +162,8 @@ class Arrangement:
         for reach in ("present", "lengthened"):
             for variant in self._room.support(draft.seat).variants(table):
                 with suppress(InputError):  # The table's other sizes may not suit another bore.
-                    if slabs := placement.slabs(
-                        self._drafts(draft.name, variant)[0], values, reach
-                    ):
+                    bored = self._drafts(draft.name, variant)[0]
+                    if slabs := placement.slabs(bored, values, reach):
                         return variant, slabs
         return None
 

@@ -5,7 +5,7 @@ Plain plates in the webs' planes stand in for them at first, and show what each 
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -130,8 +130,7 @@ class Fittings:
         values: list[Array],
     ) -> tuple[list[SizedWeight], list[Array]]:
         """The pieces with hubs for their pulls and real shapes at the webs, and their values."""
-        pairs = zip(pieces, values, strict=True)
-        hubs = [self._with_hub(load_map, piece, value) for piece, value in pairs]
+        hubs = list(map(partial(self._with_hub, load_map), pieces, values))
         if hubs != pieces:
             pieces, values = hubs, balance.solve(hubs, values)
         for _ in range(_MOST_ROUNDS if self._berths else 0):
@@ -150,13 +149,9 @@ class Fittings:
         table, stock = stated.hub if stated else HubTable.model_validate({}), piece.stock
         if not (stock.hub and isinstance(table, HubTable)):
             return piece
-        pull, span = (
-            pull_of(load_map, piece.body, piece.inertia(values)),
-            piece.form(values).hub_span,
-        )
-        hub, note = fitted_hub(
-            self._design, piece.seat, table, stock.hub.over(span), pull, table.length
-        )
+        pull = pull_of(load_map, piece.body, piece.inertia(values))
+        hub = stock.hub.over(piece.form(values).hub_span)
+        hub, note = fitted_hub(self._design, piece.seat, table, hub, pull, table.length)
         self.notes += [note] if note else []
         hub = hub.over(stock.hub.span)
         return piece if hub == stock.hub else replace(piece, stock=replace(stock, hub=hub))

@@ -65,17 +65,13 @@ class SizedWeight:
         low, high = form.hub_span
         if hub.span[0] - _SHOULDER <= low and high <= hub.span[1] + _SHOULDER:
             return self
-        return replace(
-            self,
-            stock=replace(free, hub=hub.over(replace(form, stock=form.settled_stock()).hub_span)),
-        )
+        span = replace(form, stock=form.settled_stock()).hub_span
+        return replace(self, stock=replace(free, hub=hub.over(span)))
 
     def inertia(self, values: Array) -> Inertia:
         """What it adds to its body. Unbalance that does not fit is added without any mass."""
-        form = self.form(values)
-        beyond = values[:2] * max(
-            0.0, 1 - self.stock.capacity / (math.hypot(*values[:2]) or 1e-300)
-        )
+        form, unbalance = self.form(values), math.hypot(*values[:2]) or 1e-300
+        beyond = values[:2] * max(0.0, 1 - self.stock.capacity / unbalance)
         ideal = Inertia(self.basis[:, :2] @ beyond)
         return form.inertia().moved(self.seat.frame) + self.defect + ideal
 

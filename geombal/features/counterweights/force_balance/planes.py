@@ -17,6 +17,7 @@ from geombal_solver.arrays import Array
 from geombal_solver.kinematics import Motion
 
 _Mask = NDArray[np.bool_]
+_Weights = Sequence[tuple[Seat, Form]]
 #: Where a weight may be: on its body as that is, on a shaft that is lengthened, or held by nothing.
 Reach = Literal["present", "lengthened", "anywhere"]
 
@@ -35,7 +36,7 @@ class FreePlanes:
 
     def support(self, seat: Seat) -> Support:
         """What its body offers on the axis of a seat."""
-        return self._supports.setdefault(seat.name, Support(self._design, seat))
+        return self._supports.setdefault(seat.name, Support(self._design.parts, seat))
 
     def take(self, seat: Seat, form: Form) -> None:
         """Keep later weights clear of this one."""
@@ -45,7 +46,7 @@ class FreePlanes:
         """Forget the weights that were taken."""
         self._weights = []
 
-    def clashes(self, seat: Seat, form: Form, others: Sequence[tuple[Seat, Form]]) -> bool:
+    def clashes(self, seat: Seat, form: Form, others: _Weights) -> bool:
         """Whether the weight runs into a solid or one of the `others`."""
         low, high = (form.stock.plane + side * (form.width / 2 - 1e-6) for side in (-1, 1))
         taken = self._taken(seat, form, _footprint(form), others)
@@ -130,8 +131,7 @@ class FreePlanes:
 
     def _against_faces(self, seat: Seat, form: Form, circles: Sequence[Circle]) -> Array:
         """The planes in which a weight with no hub lies on a face of its body, and is clear."""
-        grown = [(center, radius + self._gap) for center, radius in circles]
-        taken, planes = self._taken(seat, form, grown, self._weights), []
+        taken, planes = self._taken(seat, form, circles, self._weights, self._gap), []
         for end in self.support(seat).ends:
             low, high = sorted(end.height + end.side * z for z in (2e-6, form.width + self._gap))
             if not any(start < high and stop > low for start, stop in taken):
@@ -139,19 +139,19 @@ class FreePlanes:
         return np.array(sorted(set(planes)))
 
     def _clear(self, seat: Seat, form: Form, circles: Sequence[Circle], planes: Array) -> _Mask:
-        grown = [(center, radius + self._gap) for center, radius in circles]
         half, clear = form.width / 2 + self._gap, np.ones(len(planes), bool)
-        for low, high in self._taken(seat, form, grown, self._weights):
+        for low, high in self._taken(seat, form, circles, self._weights, self._gap):
             clear &= (planes + half <= low + 1e-6) | (planes - half >= high - 1e-6)
         return clear
 
     def _taken(
-        self, seat: Seat, form: Form, circles: Sequence[Circle], others: Sequence[tuple[Seat, Form]]
+        self, seat: Seat, form: Form, circles: Sequence[Circle], others: _Weights, gap: float = 0.0
     ) -> list[Span]:
+        circles = [(center, radius + gap) for center, radius in circles]
         bore = form.stock.hub.bore if form.stock.hub else 0.0
         return self._free.taken(seat.body, seat.frame, circles, bore, self._obstacles(seat, others))
 
-    def _obstacles(self, seat: Seat, weights: Sequence[tuple[Seat, Form]]) -> list[Obstacle]:
+    def _obstacles(self, seat: Seat, weights: _Weights) -> list[Obstacle]:
         """The `weights`, and what the shafts of bodies other than the seat's gain for them."""
         found = [(at.body, at.frame.apply(form.facets())) for at, form in weights]
         for at, form in weights:

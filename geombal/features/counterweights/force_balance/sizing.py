@@ -132,9 +132,8 @@ def _sized(
         pull = np.linalg.norm(force.maps[piece.body] @ change)
         return bool(pull > force.tolerance or moment > negligible)
 
-    negligible = (
-        _NEGLIGIBLE * np.linalg.norm(balance.moment_with(())) + force.tolerance * balance.size
-    )
+    start = np.linalg.norm(balance.moment_with(()))
+    negligible = _NEGLIGIBLE * start + force.tolerance * balance.size
     values = balance.solve(pieces)
     needed = [piece for piece, value in zip(pieces, values, strict=True) if matters(piece, value)]
     if len(needed) < len(pieces) and is_balanced(needed, fewer := balance.solve(needed)):

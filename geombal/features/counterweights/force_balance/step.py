@@ -20,7 +20,7 @@ class ForceBalanceStep(Step):
     @classmethod
     def applies(cls, job: Job) -> bool:
         """Unless the design names something to minimise."""
-        return job.weighted and not (job.design.file.balance and job.design.file.balance.minimize)
+        return job.weighted and not job.design.file.goals.minimize
 
     def plan(self, machine: Machine) -> dict[str, Inertia]:
         """The inertia to add to each body, without building any solid."""

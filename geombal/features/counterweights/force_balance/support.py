@@ -1,6 +1,6 @@
 """Where along its axis a body can hold a weight: on its shaft, on a longer one, or on a face."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from geombal.design import Design
 from geombal.features.counterweights.seats import shafts_at
 from geombal.schema.tables.weights import ExactWeight, HubTable
 from geombal_cad.attachments import hub_for
@@ -29,20 +28,20 @@ _LEFT_UNDER_KEY = 0.15
 
 @dataclass(frozen=True, eq=False)
 class Support:
-    """What the solids of a `design` offer on the axis of a `seat`. Sizes are in metres."""
+    """What the user's `own` solids offer on the axis of a `seat`. Sizes are in metres."""
 
-    design: Design
+    own: Sequence[Part]
     seat: Seat
 
     @cached_property
     def parts(self) -> list[Part]:
         """The body's own solids. With none, it is taken to hold a weight anywhere."""
-        return [part for part in self.design.parts if part.body == self.seat.body]
+        return [part for part in self.own if part.body == self.seat.body]
 
     @cached_property
     def shafts(self) -> list[tuple[float, Span]]:
-        """The diameter and the span of each step of its shaft."""
-        return shafts_at(self.design, self.seat)
+        """The diameter and the span of each step of its shaft, the longest first."""
+        return sorted(shafts_at(self.own, self.seat), key=lambda step: step[1][0] - step[1][1])
 
     @cached_property
     def ends(self) -> "list[End]":
@@ -79,8 +78,7 @@ class Support:
             yield table
         if not isinstance(hub, HubTable) or hub.bore:
             return
-        steps = sorted(self.shafts, key=lambda shaft: shaft[1][0] - shaft[1][1])
-        holes = {size: 0.0 for size, _ in steps[1:] if not table.planes}
+        holes = {size: 0.0 for size, _ in self.shafts[1:] if not table.planes}
         if not self.shafts:
             holes |= {e.bore: e.hole for e in self.ends if not e.is_shaft and e.carries(e.bore)}
         bores = [bore for bore in holes if LEAST_BORE <= bore <= GREATEST_BORE]

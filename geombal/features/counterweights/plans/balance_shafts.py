@@ -9,7 +9,7 @@ from geombal.model.machine import Machine
 from geombal.model.units import Units
 from geombal_solver.loads import Loads
 from geombal_solver.machines.grade import turning_part
-from geombal_solver.shafts import Shaft, shafts_of
+from geombal_solver.shafts import Shaft, main_shafts
 
 #: A load below this share of the bobweights' pull is not worth a shaft.
 _SLIGHT = 0.02
@@ -21,14 +21,14 @@ def idle_shafts(cranks: Sequence[Crank], machine: Machine) -> dict[Shaft, tuple[
     Each has the height [m] abreast of the pins, and the unbalance [kg·m] that would cancel that.
     """
     motion, force, found = machine.load_map.motion, machine.loads.series("shaking_force"), {}
-    for body, shaft in shafts_of(motion.mechanism).items() if cranks else ():
-        if body != shaft.body or any(shaft.ratio == crank.shaft.ratio for crank in cranks):
+    for shaft in main_shafts(motion.mechanism) if cranks else ():
+        if any(shaft.ratio == crank.shaft.ratio for crank in cranks):
             continue
         crank, size = cranks[0], abs(turning_part(motion, shaft, force))
         if size > _SLIGHT * crank.size * (crank.shaft.ratio * motion.speed) ** 2:
             poses = motion.poses(0.0)
             middle = (poses[crank.shaft.body] @ crank.shaft.axis_frame).apply([0, 0, crank.middle])
-            height = shaft.height(poses[body].inverse().apply(middle))
+            height = shaft.height(poses[shaft.body].inverse().apply(middle))
             found[shaft] = height, size / (shaft.ratio * motion.speed) ** 2
     return found
 
@@ -53,10 +53,8 @@ def better_with_shafts(crank: Crank, loads: Loads, rms: float, units: Units) -> 
                 f"{shafts}, with {needed}, would cancel the {name} force that is left. The RMS "
                 f"force would fall to {show(rms * (rms > 1e-3 * start), 'force', 3)}."
             )
-    if (
-        len(crank.pins) > 1
-        and (size := turning_size(motion, shaft, couple, -1)) > slight * crank.span
-    ):
+    size = turning_size(motion, shaft, couple, -1)
+    if len(crank.pins) > 1 and size > slight * crank.span:
         peak = show(peak_of_order(crank, loads, couple, 1), "torque", 3)
         yield (
             f"A balance shaft that turns against the crank, with opposite weights of "

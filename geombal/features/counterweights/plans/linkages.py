@@ -132,9 +132,7 @@ class LinkagePlanner(Planner):
             return {}, scale * float(np.linalg.norm(force))
         matrix = self.machine.load_map.matrix
         blocks = [
-            (matrix("shaking_force", r.body)[:, :, 1:4] @ r.seat.frame.rotation[:, :2]).reshape(
-                -1, 2
-            )
+            matrix("shaking_force", r.body)[:, :, 1:4].reshape(-1, 3) @ r.seat.frame.rotation[:, :2]
             for r in self._rooms
         ]
         best = np.linalg.lstsq(np.hstack(blocks), -force, rcond=1e-6)[0]

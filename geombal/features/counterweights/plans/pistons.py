@@ -27,7 +27,7 @@ from geombal.features.counterweights.plans.room import (
     Way,
 )
 from geombal.features.counterweights.plans.spectrum import left_without, turning_size
-from geombal.features.machines.vibration import shaking_wrench
+from geombal.features.machines.vibration import unbalance_of
 from geombal.features.pistons.cranks import USUAL_FACTOR, Crank, Pin, cranks_of
 from geombal.features.pistons.orders import force_and_couple, peak_of_order
 from geombal.features.pistons.section import percent
@@ -182,10 +182,8 @@ class PistonPlanner(Planner):
                 "weight on it would gain little."
             )
         rocks = peak_of_order(crank, loads, couple, 1) > _SLIGHT * self._pull(crank) * crank.span
-        words = f"The primary force of {name} is balanced as it stands"
-        words += (
-            ", and no weight on it would lessen its couple." if rocks else ", as is its couple."
-        )
+        ending = "and no weight on it would lessen its couple" if rocks else "as is its couple"
+        words = f"The primary force of {name} is balanced as it stands, {ending}."
         if secondary > _SLIGHT * self._pull(crank):
             size = self.show(secondary, "force")
             words += f" No weight on it can lessen the secondary force of {size}."
@@ -209,12 +207,9 @@ class PistonPlanner(Planner):
     def _stray(self, crank: Crank) -> float:
         """By how much [kg·m] its bobweights differ from what really turns with a crank."""
         driven = {body: self.machine.inertias[body] for body in crank.driven}
-        real = Unbalance.of(
-            self.motion, crank.shaft, shaking_wrench(self.machine.load_map.loads(driven))
-        )
-        return abs(
-            real.static - Unbalance.of_inertia(crank.loaded(USUAL_FACTOR) - crank.own).static
-        )
+        real = unbalance_of(self.machine.load_map.loads(driven), crank.shaft)
+        bobweights = Unbalance.of_inertia(crank.loaded(USUAL_FACTOR) - crank.own)
+        return abs(real.static - bobweights.static)
 
     def _out_by(self, crank: Crank) -> float:
         """The unbalance [kg·m] that a crank has with its bobweights, static and as a couple."""
@@ -277,9 +272,8 @@ class PistonPlanner(Planner):
             return
         throws = crank.throws(crank.served_by(pins), self._factor)
         borders = [(a.height + b.height) / 2 for a, b in pairwise(pins)]
-        for pin, throw, within in zip(
-            pins, throws, pairwise([-math.inf, *borders, math.inf]), strict=True
-        ):
+        stretches = pairwise([-math.inf, *borders, math.inf])
+        for pin, throw, within in zip(pins, throws, stretches, strict=True):
             need = max(abs(Unbalance.of_inertia(throw).static), 0.1 * pin.size)
             need += pin.size / 2 if self.asked and "factor" not in self.asked else 0.0
             if fitting := self._rooms[crank].beside(way, pin.height, need, within):
@@ -294,9 +288,7 @@ class PistonPlanner(Planner):
         """The share of a factor that a lone pair owes to one weight's outgrowing the other."""
         excess, fittings = 0.0, built.plan.fittings
         for crank in cranks_of(built.machine):
-            own = [
-                [p.height for p in one.pieces] for one in fittings if one.body == crank.shaft.body
-            ]
+            own = [[p.height for p in f.pieces] for f in fittings if f.body == crank.shaft.body]
             steps = sum(pin.reciprocating.mass * abs(pin.throw) for pin in crank.pins)
             if len(own) == len(crank.pins) == 1 and len(own[0]) == 2 and steps:
                 left = Unbalance.of_inertia(crank.loaded(built.plan.goals["factor"]))

@@ -39,9 +39,8 @@ class Plan:
         for words in dict.fromkeys(piece.words for piece in pieces):
             holders = [piece.holder for piece in pieces if piece.words == words]
             weights = "a weight" if len(holders) == 1 else f"{len(holders)} weights"
-            phrases.append(
-                words.format(weights=weights, names=enumeration([*dict.fromkeys(holders)]))
-            )
+            names = enumeration([*dict.fromkeys(holders)])
+            phrases.append(words.format(weights=weights, names=names))
         return ", and ".join(phrases)
 
     @property
@@ -120,10 +119,8 @@ class Planner(ABC):
             built = build(Plan(weights, self.goals() | self.asked))
             return self._with(built, ["The weights are yours, and geombal chose their goal."], [])
         if self.design.file.cam and not self.asked:
-            reason = (
-                "A cam cancels the moment once the force is gone, so this is full force balance."
-            )
-            return self._with(build(Plan({}, {})), [reason], [])
+            why = "A cam cancels the moment once the force is gone, so this is full force balance."
+            return self._with(build(Plan({}, {})), [why], [])
         best, refusals = self._search(build) if self.is_worthwhile() else (None, [])
         if not best and self.asked and self.is_worthwhile():
             raise GoalError(

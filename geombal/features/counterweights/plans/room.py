@@ -80,7 +80,10 @@ class Room:
         self._named = {} if joint == next(iter(self._pivots)) else {"pivot": joint}
         self._weight = Weight.model_validate({"pivot": joint})
         self.seat = seat_of(design, body, self._weight)
-        self._solid = {part.body for part in machine.parts}
+        self._solid, joints = {part.body for part in machine.parts}, design.mechanism.joints
+        self._is_solid = body in self._solid
+        #: Its joints with other links, as against its bearings.
+        self._linked = [name for name in self._pivots if GROUND not in joints[name].bodies]
         self._size = extent(design)
 
     def beside(
@@ -102,9 +105,8 @@ class Room:
             places = [(web, web.middle) for web in self._outer_webs]
             if len(places) == 1 and _AT_WEBS[way][0] == "remove_from":
                 web = places[0][0]
-                is_disc = (
-                    abs(unbalance.couple(web.middle)) < _FLAT * abs(unbalance.static) * web.reach
-                )
+                couple = abs(unbalance.couple(web.middle))
+                is_disc = couple < _FLAT * abs(unbalance.static) * web.reach
                 if not is_disc or web.thickness > web.reach / 2:
                     places = [(web, web.middle + side * web.thickness / 4) for side in (-1, 1)]
             return self._at_webs(way, places)
@@ -149,7 +151,7 @@ class Room:
 
     def _cheeks(self, height: float, sides: Sequence[Span]) -> list["Web"]:
         """On each side of a height, the nearest web that reaches the pin before a bearing comes."""
-        bearings = [self.height_of(joint) for joint in self._pivots if self._is_bearing(joint)]
+        bearings = [self.height_of(joint) for joint in self._pivots if joint not in self._linked]
         throw, cheeks = min(map(abs, self._pins), default=0.0), []
         for low, high in sides:
             webs = [
@@ -184,7 +186,7 @@ class Room:
         webs = [web for part in heavy for web in find_webs(part, self.seat.frame, joints)]
         least = _COLLAR * max((web.reach for web in webs), default=0.0)
         least = min([least, *map(abs, self._pins)])
-        shafts = [size / 2 for size, _ in shafts_at(self._design, self.seat)]
+        shafts = [size / 2 for size, _ in shafts_at(self._design.parts, self.seat)]
         kept = [web for web in webs if web.reach > least]
         if len(kept) > 1:
             kept = [w for w in kept if not any(abs(w.reach / r - 1) < 0.01 for r in shafts)] or kept
@@ -193,10 +195,8 @@ class Room:
     @cached_property
     def _pins(self) -> list[complex]:
         """Where its joints with other links are, round the axis [m]."""
-        into, frames = self.seat.frame.inverse(), self._pivots.items()
-        places = (
-            complex(*into.apply(at.position)[:2]) for n, at in frames if not self._is_bearing(n)
-        )
+        into = self.seat.frame.inverse()
+        places = (complex(*into.apply(self._pivots[name].position)[:2]) for name in self._linked)
         return [place for place in places if abs(place) > 1e-5]
 
     def _at_webs(self, way: Way, places: Sequence[tuple["Web", float]]) -> Fitting | None:
@@ -214,8 +214,7 @@ class Room:
     def _on_hubs(self, way: Way, rings: Sequence[Ring]) -> Fitting | None:
         clamped = [not self._slides_on(ring, list(self._pivots)) for ring in rings]
         if way == "closed-hub":
-            pins = [joint for joint in self._pivots if not self._is_bearing(joint)]
-            if not (any(clamped) and all(self._slides_on(ring, pins) for ring in rings)):
+            if not (any(clamped) and all(self._slides_on(ring, self._linked) for ring in rings)):
                 return None
             clamped = [False] * len(rings)
         tables, pieces = [], []
@@ -223,9 +222,7 @@ class Room:
             sizes = {"outer": ring.outer, "thickness": ring.high - ring.low, "offset": ring.middle}
             space = {"shape": "ring", **{key: self._written(size) for key, size in sizes.items()}}
             # A body of numbers has no known bore, and its result must say so.
-            hub: dict[str, object] = (
-                {"bore": self._written(ring.hub.bore)} if self._is_solid else {}
-            )
+            hub = dict[str, object](bore=self._written(ring.hub.bore)) if self._is_solid else {}
             hub |= {"fastening": "clamp"} if is_clamp else {}
             table = {"space": space, "shape": "sector", **({"hub": hub} if hub else {})}
             tables.append(table | self._named)
@@ -253,10 +250,6 @@ class Room:
         step = unit * 10.0 ** round(math.log10(gap / unit))
         return BareShaft(self._stretches(), own or Profile.joined([]), others, gap, min(step, gap))
 
-    @property
-    def _is_solid(self) -> bool:
-        return self.body in self._solid
-
     def _stretches(self) -> list[tuple[Hub, Span]]:
         if not self._is_solid:
             hub = hub_of(self._design, self.seat, self._weight, None)[0]
@@ -265,7 +258,7 @@ class Room:
         least = 0.0 if GROUND in self._solid else _JOURNAL
         return [
             (hub_for(size), (low, high))
-            for size, (low, high) in shafts_at(self._design, self.seat)
+            for size, (low, high) in shafts_at(self._design.parts, self.seat)
             if LEAST_BORE <= size <= GREATEST_BORE and high - low > least * size
         ]
 
@@ -282,11 +275,8 @@ class Room:
                 path = frame.inverse().apply(motion.position(other, joint.frame_on(other).position))
                 if (distance := float(np.hypot(*path.T[:2]).min())) > half:
                     yield _band(*EVERYWHERE, _SHORT_OF * distance)
-        if not self._is_solid and all(self._is_bearing(joint) for joint in self._pivots):
+        if not self._is_solid and not self._linked:
             yield _band(*self._ends, 0.0)
-
-    def _is_bearing(self, joint: str) -> bool:
-        return GROUND in self._design.mechanism.joints[joint].bodies
 
     @cached_property
     def _ends(self) -> Span:
@@ -295,7 +285,7 @@ class Room:
         middle = float(own.center[2]) if own.mass else self.seat.height
         spread = own.pseudo[2, 2] / own.mass - middle**2 if own.mass else 0.0
         half = max(math.sqrt(3 * max(spread, 0.0)), self._size / 14)
-        pins = [self.height_of(joint) for joint in self._pivots if not self._is_bearing(joint)]
+        pins = list(map(self.height_of, self._linked))
         return min([middle - half, *pins]), max([middle + half, *pins])
 
     def _written(self, length: float) -> float:

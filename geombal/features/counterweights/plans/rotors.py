@@ -16,12 +16,13 @@ from geombal.features.counterweights.plans.planner import (
 from geombal.features.counterweights.plans.room import ADDED, DRILLED, HEAVY_DRILLING, Fitting, Way
 from geombal.features.counterweights.plans.spectrum import left_without, turning_size
 from geombal.features.counterweights.seats import extent
-from geombal.features.machines.vibration import shaking_wrench
+from geombal.features.machines.section import grade_name
+from geombal.features.machines.vibration import unbalance_of
 from geombal.model.machine import Machine
 from geombal.schema.tables.weights import ExactWeight
 from geombal_solver.errors import enumeration
 from geombal_solver.machines.grade import GRADES, Unbalance, grade_reached
-from geombal_solver.shafts import Shaft, bearings_of, rotor_of, shafts_of
+from geombal_solver.shafts import Shaft, bearings_of, main_shafts, rotor_of, shafts_of
 
 #: Drilling comes first where it would take less than this share of the discs.
 _LIGHT = 0.2
@@ -75,13 +76,13 @@ class RotorPlanner(Planner):
 
     def reasons(self, built: Built) -> Iterator[str]:
         """The grades before and after."""
-        names = enumeration([shaft.body for shaft in self._shafts])
+        names = enumeration([shaft.body for shaft in main_shafts(self.design.mechanism)])
         yield f"This machine is balanced as a rotor: what shakes it turns with {names}."
         if built.plan.fittings:
             planes = max(len(fitting.pieces) for fitting in built.plan.fittings)
             where = "two planes" if planes > 1 else "one plane"
             yield f"It gets the least correction in {where}: {built.plan.words}."
-        for shaft in self._shafts:
+        for shaft in main_shafts(self.design.mechanism):
             was, now = (_named(self._grade(one, shaft)) for one in (self.machine, built.machine))
             if shaft not in self._rough:
                 yield f"As drawn, {shaft.body} reaches {was}, so it needs no correction."
@@ -101,11 +102,9 @@ class RotorPlanner(Planner):
             if now > max(self._limit, (1 - self.enough) * was):
                 planes = self._planes(shaft)
                 left = self._unbalance(built.machine, shaft).in_planes(planes)
-                more = enumeration(
-                    [
-                        f"{self.show(abs(share), 'unbalance')} at {self.show(height, 'length')}"
-                        for share, height in zip(left, planes, strict=True)
-                    ]
+                more = " and ".join(
+                    f"{self.show(abs(share), 'unbalance')} at {self.show(height, 'length')}"
+                    for share, height in zip(left, planes, strict=True)
                 )
                 yield f"Room for a further {more} along {shaft.body} would cancel the rest."
         yield (
@@ -122,12 +121,9 @@ class RotorPlanner(Planner):
         return [fitting for way in ways if (fitting := room.at_ends(way, unbalance))]
 
     @cached_property
-    def _shafts(self) -> list[Shaft]:
-        return [s for body, s in shafts_of(self.design.mechanism).items() if body == s.body]
-
-    @cached_property
     def _rough(self) -> list[Shaft]:
-        return [shaft for shaft in self._shafts if self._grade(self.machine, shaft) > self._limit]
+        shafts = main_shafts(self.design.mechanism)
+        return [shaft for shaft in shafts if self._grade(self.machine, shaft) > self._limit]
 
     @property
     def _limit(self) -> float:
@@ -142,7 +138,7 @@ class RotorPlanner(Planner):
             for body, inertia in machine.inertias.items()
             if body not in shafts or shafts[body].body == shaft.body
         }
-        return Unbalance.of(self.motion, shaft, shaking_wrench(self.machine.load_map.loads(kept)))
+        return unbalance_of(self.machine.load_map.loads(kept), shaft)
 
     def _planes(self, shaft: Shaft) -> list[float]:
         """Its outer bearings, or with one bearing, two planes as far apart as the rotor is wide."""
@@ -161,4 +157,4 @@ class RotorPlanner(Planner):
 def _named(grade: float) -> str:
     """The grade of ISO 21940-11 that is met."""
     met = next((each for each in GRADES if grade <= each), None)
-    return f"G {1000 * met:g}" if met else f"worse than G {1000 * GRADES[-1]:g}"
+    return grade_name(met) if met else f"worse than {grade_name(GRADES[-1])}"
