@@ -193,3 +193,9 @@ def test_the_span_over_teeth_is_that_of_the_tables():
     for teeth, count, span in ((20, 3, 7.6604), (25, 3, 7.7305), (40, 5, 13.8448)):
         gear = Gear(teeth, 1.0, math.radians(20), 0.0, 0.0, 0.0, 1j)
         assert gear.span() == (count, approx(span, abs=1e-4))
+
+
+@pytest.mark.parametrize("offset", [0.1, 0.7, 3.3, 17.9])
+def test_a_trimming_hole_may_go_half_way_through_wherever_the_plate_lies(offset):
+    disc = cq.Workplane(origin=(0, 0, offset)).circle(40).circle(6).extrude(14)
+    assert find_trim(Survey.of(part_of(disc)), 1e-5, None).depth == 7
