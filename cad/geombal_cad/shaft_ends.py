@@ -14,7 +14,7 @@ from geombal_cad.dimensions import Dimension, lengths
 from geombal_cad.part import Machining, Part
 from geombal_cad.shafts import find_shafts
 from geombal_cad.shapes import moved
-from geombal_cad.spaces.outline import Outline, hole_at, reach_of
+from geombal_cad.spaces.outline import hole_at, reach_of
 from geombal_cad.units import MM, Span
 from geombal_solver.arrays import Array
 from geombal_solver.pose import Pose
@@ -62,8 +62,9 @@ class End:
 
     def stub(self, bore: float, length: float) -> cq.Shape:
         """The length of shaft that continues it [mm], in the body's frame."""
-        ring = Outline.disc(bore / 2, hole=self.hole / 2)
-        return moved(ring.prism(self.height, self.height + self.side * length), self.frame)
+        plane = cq.Workplane(origin=(0, 0, MM * self.height)).circle(MM * bore / 2)
+        ring = plane.circle(MM * self.hole / 2) if self.hole else plane
+        return moved(ring.extrude(MM * self.side * length).findSolid().Solids()[0], self.frame)
 
     def in_the_way(
         self, bore: float, length: float, parts: Iterable[Part], motion: Moving

@@ -97,3 +97,8 @@ def section_at(shape: cq.Shape, height: float) -> cq.Shape:
     box = shape.BoundingBox()
     size = 2 * (box.DiagonalLength + box.center.Length)
     return shape.intersect(cq.Face.makePlane(size, size, (0, 0, MM * height)))
+
+
+def vector(point: complex, z: float = 0.0) -> cq.Vector:
+    """A point of the plane at the height `z`."""
+    return cq.Vector(point.real, point.imag, z)

@@ -78,7 +78,7 @@ class Bolted(Attachment):
 
         seat, stock, thread = weight.seat, build.own[self.stock], self.screw.thread
         far = 2 * moved(stock.shape, seat.frame.inverse()).BoundingBox().DiagonalLength / MM
-        beyond = Outline.rectangle(self.distance - 1j * far, self.distance + (1 + 1j) * far)
+        beyond = Outline.through([self.distance + far * c for c in (-1j, 1 - 1j, 1 + 1j, 1j)])
         flat = beyond.prism(self.web[0] - _OVERRUN, self.web[1] + _OVERRUN)
         tools = [moved(flat, Pose.from_turn(self.angle)), *self._dowel_holes(1)]
         tip = tapped_depths(thread, self.screw.length - self.grip)[1]

@@ -10,6 +10,7 @@ from scipy.interpolate import make_interp_spline
 from geombal_cad.cam import solids
 from geombal_cad.cam.unit import Unit
 from geombal_cad.plane import pairs
+from geombal_cad.shapes import vector
 from geombal_solver.cam.sizes import TOOTH_ANGLE
 
 #: The play of the pair along the pitch circle, in modules.
@@ -37,7 +38,7 @@ def fixed_gear(unit: Unit, drilled: bool = True) -> cq.Solid:
     z, (bore, root) = unit.between(unit.gears), web_radii(unit)
     bolt = min(unit.share(0.08) / 2, (root - bore) / 5)
     circles = [(0j, bore), *((place, bolt) for place in bolt_places(unit) if drilled)]
-    holes = [[cq.Edge.makeCircle(size, solids.vector(at, z[0]))] for at, size in circles]
+    holes = [[cq.Edge.makeCircle(size, vector(at, z[0]))] for at, size in circles]
     return solids.prism(_outline(unit, 0.0, z[0]), z, *holes)
 
 

@@ -12,6 +12,7 @@ from scipy.interpolate import make_interp_spline
 from geombal_cad.cam import solids
 from geombal_cad.cam.unit import Unit
 from geombal_cad.plane import pairs
+from geombal_cad.shapes import vector
 from geombal_cad.units import MM
 from geombal_solver.arrays import Array
 
@@ -52,7 +53,7 @@ def groove_cam(unit: Unit, trace: Trace, blank: Blank) -> cq.Solid:
     """The cam with its hollow spindle, about its own axis."""
     z = unit.between(unit.groove)
     inner, outer = (_wall(trace, side * unit.half_width, unit, z[0]) for side in (-1, 1))
-    boss = [cq.Edge.makeCircle(blank.radius, solids.vector(blank.center, z[0]))]
+    boss = [cq.Edge.makeCircle(blank.radius, vector(blank.center, z[0]))]
     whole = solids.disc(0j, blank.rim, unit.between(unit.floor)).fuse(
         solids.prism(boss, z, outer),
         solids.prism(inner, z),

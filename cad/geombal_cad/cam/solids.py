@@ -14,13 +14,9 @@ from OCP.TColStd import TColStd_Array1OfInteger, TColStd_Array1OfReal
 from geombal_cad.attachments.hub import GREATEST_BORE
 from geombal_cad.attachments.key import LEAST_KEYED_BORE
 from geombal_cad.cam.unit import Span
+from geombal_cad.shapes import vector
 from geombal_cad.standards.keys import key_for
 from geombal_cad.units import MM
-
-
-def vector(point: complex, z: float = 0.0) -> cq.Vector:
-    """A point of the plane at the height `z`."""
-    return cq.Vector(point.real, point.imag, z)
 
 
 def disc(center: complex, radius: float, z: Span) -> cq.Solid:

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import cadquery as cq
 import numpy as np
 
-from geombal_cad.links.outlines import belt
+from geombal_cad.links.outlines import belt, circle, prism, rectangle
 from geombal_cad.links.turned import shaft
 from geombal_cad.shapes import moved
-from geombal_cad.spaces.outline import Outline, circle
+from geombal_cad.units import MM
 from geombal_solver.arrays import Array
 from geombal_solver.pose import Pose
 
@@ -65,14 +65,14 @@ class Block:
 
 def bearing(block: Block) -> cq.Shape:
     """A plain bearing on a pedestal, with a foot for two bolts."""
-    foot, (length, breadth, height) = block.foot, block.foot_size
+    foot, (length, breadth, height) = block.foot, (size * MM for size in block.foot_size)
     (centers, bolt), corner = block.bolts, complex(length, breadth) / 2
-    holes = [circle(bolt / 2, x) for x in foot.inverse().apply(centers)[:, 0]]
-    sole = Outline(Outline.rectangle(-corner, corner).rim, holes).prism(0.0, height)
+    holes = [circle((x * MM, bolt * MM / 2), 0) for x in foot.inverse().apply(centers)[:, 0]]
+    sole = prism(rectangle(-corner, corner, 0), holes, height)
     reach = float(np.linalg.norm(foot.position - block.frame.position)) + 2 * block.width
     reach += max(map(abs, block.layer))
     # The stem is made too long, and cut off where the foot starts.
-    below = shaft(8 * reach, (height / 2 - 4 * reach, height / 2))
+    below = cq.Solid.makeCylinder(4 * reach * MM, 4 * reach * MM, (0, 0, height / 2), (0, 0, -1))
     body = _stem(block, reach).cut(moved(below, foot)).fuse(moved(sole, foot))
     return body.cut(moved(shaft(block.bore, (-reach, reach)), block.frame)).clean()
 
@@ -83,10 +83,9 @@ def _stem(block: Block, reach: float) -> cq.Shape:
         span = (-reach, high) if axis @ up > 0 else (low, reach)
         return moved(shaft(block.width, span), block.frame)
     x, y, _ = up @ block.frame.rotation
-    down, radius = -complex(x, y) / abs(complex(x, y)), block.width / 2
-    return moved(
-        Outline(belt([(0j, radius), (down * reach, radius)])).prism(low, high), block.frame
-    )
+    down, radius = -complex(x, y) / abs(complex(x, y)), block.width * MM / 2
+    outline = belt([(0j, radius), (down * reach * MM, radius)], low * MM)
+    return moved(prism(outline, [], (high - low) * MM), block.frame)
 
 
 def base(
@@ -107,11 +106,12 @@ def base(
     holes = [*bores, *((at, block.bolts[1]) for block in blocks for at in block.bolts[0])]
     inside = floor.inverse()
     rims = [inside.apply(at) + corners * 2 * diameter for at, diameter in holes]
-    points = np.vstack([inside.apply(np.vstack([covered, *feet])), *rims])[:, :2]
-    low, high = complex(*points.min(axis=0) - margin), complex(*points.max(axis=0) + margin)
-    plate = Outline.rectangle(low, high).prism(-thickness, 0.0)
+    points = np.vstack([inside.apply(np.vstack([covered, *feet])), *rims])[:, :2] * MM
+    low, high = points.min(axis=0) - margin * MM, points.max(axis=0) + margin * MM
+    z = -thickness * MM
+    plate = prism(rectangle(complex(*low), complex(*high), z), [], -z)
     drills = [
-        Outline.disc(diameter / 2, complex(*inside.apply(at)[:2])).prism(-thickness, 0.0)
+        prism(circle((complex(*inside.apply(at)[:2]) * MM, diameter * MM / 2), z), [], -z)
         for at, diameter in holes
     ]
     return moved(plate.cut(*drills) if drills else plate, floor)

@@ -7,10 +7,9 @@ from itertools import pairwise
 import cadquery as cq
 import numpy as np
 
-from geombal_cad.links.outlines import belt
+from geombal_cad.links.outlines import Disc, belt, circle, prism
 from geombal_cad.links.turned import stud
 from geombal_cad.shapes import moved
-from geombal_cad.spaces.outline import Outline, circle
 from geombal_cad.units import MM
 from geombal_solver.pose import Pose
 
@@ -46,18 +45,23 @@ def plate(eyes: Sequence[Eye], layer: tuple[float, float], filled: bool = True) 
 
     If `filled` it covers all that lies between its eyes; otherwise it runs from each to the next.
     """
-    rims = [(eye.center, eye.width / 2) for eye in eyes]
-    holes = [circle(eye.diameter / 2, eye.center) for eye in eyes if eye.is_hole]
+    low, high = (height * MM for height in layer)
+    rims = [_disc(eye, eye.width) for eye in eyes]
+    holes = [circle(_disc(eye, eye.diameter), low) for eye in eyes if eye.is_hole]
     link: cq.Shape
     if filled or len(eyes) == 2:
-        link = Outline(belt(rims), holes).prism(*layer)
+        link = prism(belt(rims, low), holes, high - low)
     else:
-        first, *others = (Outline(belt(pair)).prism(*layer) for pair in pairwise(rims))
+        first, *others = (prism(belt(pair, low), [], high - low) for pair in pairwise(rims))
         link = first.fuse(*others).clean()
         if holes:
-            link = link.cut(*(Outline(hole).prism(*layer) for hole in holes))
+            link = link.cut(*(prism(hole, [], high - low) for hole in holes))
     extras = [extra for eye in eyes for extra in _standing_on(eye, eyes, layer)]
     return link.fuse(*extras) if extras else link
+
+
+def _disc(eye: Eye, diameter: float) -> Disc:
+    return eye.center * MM, diameter * MM / 2
 
 
 def _standing_on(eye: Eye, eyes: Sequence[Eye], layer: tuple[float, float]) -> list[cq.Solid]:
@@ -73,6 +77,13 @@ def _standing_on(eye: Eye, eyes: Sequence[Eye], layer: tuple[float, float]) -> l
         ball = stud(eye.diameter, eye.ball, high if eye.ball > high else low)
         return [ball.translate(cq.Vector(eye.center.real, eye.center.imag) * MM)]
     stubs = [(eye.pin[0], low), (high, eye.pin[1])] if eye.pin else []
-    holes = [circle(other.diameter / 2, other.center) for other in eyes if eye.encloses(other)]
-    pin = Outline(circle(eye.diameter / 2, eye.center), holes)
-    return [pin.prism(start, stop) for start, stop in stubs if stop - start > 1e-7]
+    holes = [_disc(other, other.diameter) for other in eyes if eye.encloses(other)]
+    return [
+        prism(
+            circle(_disc(eye, eye.diameter), start * MM),
+            [circle(hole, start * MM) for hole in holes],
+            (stop - start) * MM,
+        )
+        for start, stop in stubs
+        if stop - start > 1e-7
+    ]

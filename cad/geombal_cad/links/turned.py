@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import cadquery as cq
 
-from geombal_cad.spaces.outline import Outline
+from geombal_cad.links.outlines import circle, prism
 from geombal_cad.units import MM
 
 #: The diameters of a stud's neck and of a socket's shell, as shares of the ball's.
@@ -30,7 +30,9 @@ class RodEnd:
 
 def shaft(diameter: float, span: tuple[float, float], bore: float | None = None) -> cq.Solid:
     """A cylinder between the two heights of `span`, hollow if it has a `bore`."""
-    return Outline.disc(diameter / 2, hole=(bore or 0.0) / 2).prism(*span)
+    low, high = sorted(end * MM for end in span)
+    holes = [circle((0j, bore * MM / 2), low)] if bore else []
+    return prism(circle((0j, diameter * MM / 2), low), holes, high - low)
 
 
 def piston(diameter: float, skirt: float, crown: float, bore: float, gap: float) -> cq.Shape:

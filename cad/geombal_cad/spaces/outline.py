@@ -107,11 +107,6 @@ class Outline:
         return cls([(corner, 0.0) for corner in corners])
 
     @classmethod
-    def rectangle(cls, low: complex, high: complex) -> Self:
-        """The rectangle with these opposite corners."""
-        return cls.through([low, complex(high.real, low.imag), high, complex(low.real, high.imag)])
-
-    @classmethod
     def hexagon(cls, width: float, center: complex = 0, angle: float = 0.0) -> Self:
         """A hexagon of this `width` across its flats, one of which faces `angle` [rad]."""
         corners = (angle + (side + 0.5) * math.pi / 3 for side in range(6))

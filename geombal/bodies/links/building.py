@@ -12,9 +12,9 @@ from geombal.bodies.links.fits import axle_diameter, clashes, fit_at, neck_of, r
 from geombal.bodies.links.layout import LinkLayout
 from geombal.bodies.links.linkwork import same
 from geombal.bodies.links.members import Member
-from geombal_cad import links
 from geombal_cad.attachments.key import KeyedHub
 from geombal_cad.dimensions import Dimension, angles, facts, lengths
+from geombal_cad.links import frames, plates, turned
 from geombal_cad.shapes import moved
 from geombal_solver.arrays import Array
 from geombal_solver.errors import InputError
@@ -63,15 +63,15 @@ def _plate(layout: LinkLayout, plate: Member) -> _Built:
             slant = math.atan2(abs(eye.lean), abs(eye.ball - sum(layer) / 2))
             sizes += angles(**{f"{name}_lean": slant, f"{name}_lean_towards": phase(eye.lean)})
     notes = [note for at in plate.points for note in clashes(layout, plate, at)]
-    return moved(links.plate(eyes, layer, filled=plate.shape != "bar"), plate.frame), sizes, notes
+    return moved(plates.plate(eyes, layer, filled=plate.shape != "bar"), plate.frame), sizes, notes
 
 
-def _feature(layout: LinkLayout, plate: Member, point: Array) -> links.Eye:
+def _feature(layout: LinkLayout, plate: Member, point: Array) -> plates.Eye:
     """The hole, pin or ball at a plate's point, in an eye of the default width."""
     work, (x, y, height) = layout.work, plate.local(point).tolist()
     if not (meeting := layout.at_ball(plate, point)):
         fit = fit_at(layout, plate, point)
-        return links.Eye(complex(x, y), _EYE * fit.nominal, fit.diameter, fit.pin)
+        return plates.Eye(complex(x, y), _EYE * fit.nominal, fit.diameter, fit.pin)
     ball, (low, high) = layout.ball(plate, point), layout.layer(plate)
     name = work.label(plate.body, point)
     if others := [one.name for one, _ in meeting if one.is_plate and one is not plate]:
@@ -79,7 +79,7 @@ def _feature(layout: LinkLayout, plate: Member, point: Array) -> links.Eye:
             f"both this link and {others[0]} would have a ball at {name}. "
             'Give one of them shape = "rod", which has the socket.'
         )
-    needed = (links.SHELL if len(meeting) > 1 else 1) * 1.02 * ball / 2
+    needed = (turned.SHELL if len(meeting) > 1 else 1) * 1.02 * ball / 2
     if max(low - height, height - high) < needed:
         least = needed + (high - low) / 2
         raise InputError(
@@ -88,10 +88,10 @@ def _feature(layout: LinkLayout, plate: Member, point: Array) -> links.Eye:
         )
     neck = neck_of(layout, plate, point)
     lean = complex(neck[0], neck[1]) / neck[2] * (height - (low + high) / 2)
-    return links.Eye(complex(x, y) - lean, 1.25 * ball, ball, ball=height, lean=lean)
+    return plates.Eye(complex(x, y) - lean, 1.25 * ball, ball, ball=height, lean=lean)
 
 
-def _check_eyes(layout: LinkLayout, eyes: dict[str, links.Eye]) -> None:
+def _check_eyes(layout: LinkLayout, eyes: dict[str, plates.Eye]) -> None:
     show = layout.work.show
     for name, eye in eyes.items():
         _check_width(layout, eye.width, _footprint(eye), f"its {_kind(eye)} at {name}")
@@ -105,12 +105,12 @@ def _check_eyes(layout: LinkLayout, eyes: dict[str, links.Eye]) -> None:
             )
 
 
-def _kind(eye: links.Eye) -> str:
+def _kind(eye: plates.Eye) -> str:
     return "hole" if eye.is_hole else "pin" if eye.pin else "ball"
 
 
-def _footprint(eye: links.Eye) -> float:
-    return eye.diameter * (1 if eye.ball is None else links.NECK)
+def _footprint(eye: plates.Eye) -> float:
+    return eye.diameter * (1 if eye.ball is None else turned.NECK)
 
 
 def _check_width(layout: LinkLayout, width: float, diameter: float, what: str) -> None:
@@ -141,7 +141,7 @@ def _rod(layout: LinkLayout, rod: Member) -> _Built:
     for at, end in zip(rod.points, (first, second), strict=True):
         if end.wrap is not None:
             sizes += angles(**{f"{layout.work.label(rod.body, at)}_socket_angle": end.wrap})
-    return moved(links.rod(length, diameter, (first, second)), rod.frame), sizes, notes + more
+    return moved(turned.rod(length, diameter, (first, second)), rod.frame), sizes, notes + more
 
 
 def _shaft(layout: LinkLayout, shaft: Member) -> _Built:
@@ -154,7 +154,7 @@ def _shaft(layout: LinkLayout, shaft: Member) -> _Built:
         )
     sizes = lengths(diameter=diameter, length=high - low)
     sizes += lengths(bore=solid.bore) if solid.bore else []
-    shape = links.shaft(diameter, (low, high), solid.bore)
+    shape = turned.shaft(diameter, (low, high), solid.bore)
     for start, end in map(sorted, solid.keyseats):
         hub = KeyedHub.for_shaft(diameter).over((start, end))
         least = max(2 * hub.thread, 1.5 * hub.key.width)
@@ -182,7 +182,7 @@ def _piston(layout: LinkLayout, piston: Member) -> _Built:
             "span that reaches further each side of the pin."
         )
     up, gap = np.sign(crown) * along[0], solid.thickness or 0.4 * solid.diameter
-    shape = links.piston(solid.diameter, abs(skirt), abs(crown), bore, gap)
+    shape = turned.piston(solid.diameter, abs(skirt), abs(crown), bore, gap)
     frame = Pose(np.column_stack([axis, np.cross(up, axis), up]), point)
     sizes = lengths(diameter=solid.diameter, length=abs(crown - skirt), bore=bore, thickness=gap)
     return moved(shape, frame), sizes, []
@@ -192,10 +192,10 @@ def _bearing(layout: LinkLayout, bearing: Member) -> _Built:
     block = _block(layout, bearing)
     low, high = block.layer
     sizes = lengths(offset=(low + high) / 2, thickness=high - low, width=block.width)
-    return links.bearing(block), sizes + lengths(bore=block.bore, bolt_hole=block.bolts[1]), []
+    return frames.bearing(block), sizes + lengths(bore=block.bore, bolt_hole=block.bolts[1]), []
 
 
-def _block(layout: LinkLayout, bearing: Member) -> links.Block:
+def _block(layout: LinkLayout, bearing: Member) -> frames.Block:
     fit, layer = fit_at(layout, bearing, bearing.points[0]), layout.layer(bearing)
     width = bearing.solid.width or 2.5 * fit.nominal
     _check_width(layout, width, fit.diameter, "its bore")
@@ -205,7 +205,7 @@ def _block(layout: LinkLayout, bearing: Member) -> links.Block:
     else:
         up = bearing.frame.rotation[:, 1]
         floor = Pose.from_axis(bearing.points[0] - up * width, up)
-    block = links.Block(bearing.frame, layer, width, fit.diameter, floor)
+    block = frames.Block(bearing.frame, layer, width, fit.diameter, floor)
     heights = floor.inverse().apply(ends)[:, 2]
     tilt = float(np.linalg.norm(np.cross(floor.axis, bearing.frame.axis)))
     lacking = width * (0.25 + tilt / 2) - (heights.max() if block.is_upright else heights.min())
@@ -232,5 +232,5 @@ def _base(layout: LinkLayout, base: Member) -> _Built:
             bores.append((point, fit_at(layout, base, point).diameter))
     covered = np.array([*work.bodies[GROUND].points.values()]).reshape(-1, 3)
     margin = 2 * work.size if base.solid.margin is None else base.solid.margin
-    shape = links.base(_floor(layout, base), high - low, covered, margin, blocks, bores)
+    shape = frames.base(_floor(layout, base), high - low, covered, margin, blocks, bores)
     return shape, lengths(offset=(low + high) / 2, thickness=high - low), []

@@ -8,7 +8,7 @@ import numpy as np
 from geombal.bodies.links.layout import PLAY, LinkLayout, Seat, overlap, way_along
 from geombal.bodies.links.linkwork import same
 from geombal.bodies.links.members import Member
-from geombal_cad.links import NECK, RodEnd
+from geombal_cad.links.turned import NECK, RodEnd
 from geombal_cad.units import Span
 from geombal_solver.arrays import Array
 from geombal_solver.errors import InputError

@@ -107,11 +107,8 @@ def _domain(inertia: Inertia, freedom: Freedom) -> Domain:
         rows, sides = [mass, -inside], [high, 0.0]
         cones = [clarabel.ZeroConeT(1), clarabel.NonnegativeConeT(1)]
     else:
-        rows, sides, cones = (
-            [-mass, mass, -inside],
-            [-low, high, 0.0],
-            [clarabel.NonnegativeConeT(3)],
-        )
+        rows, sides = [-mass, mass, -inside], [-low, high, 0.0]
+        cones = [clarabel.NonnegativeConeT(3)]
     return Domain(
         -free,
         columns,

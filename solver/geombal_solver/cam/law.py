@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 from geombal_solver.arrays import Array, Complexes
 from geombal_solver.loads.figures import figure, harmonics
 
-#: Points of the plane, or the amplitudes of harmonics.
 #: Harmonics are dropped while they hold less than this share of the RMS shaking moment.
 _NEGLIGIBLE = 1e-7
 

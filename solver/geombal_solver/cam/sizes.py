@@ -61,9 +61,8 @@ class Sizes:
     @property
     def shaft(self) -> float:
         """The main shaft's radius."""
-        return (
-            self.shaft_diameter or min(max(self.share(0.2), THINNEST_SHAFT), THICKEST_SHAFT)
-        ) / 2
+        usual = min(max(self.share(0.2), THINNEST_SHAFT), THICKEST_SHAFT)
+        return (self.shaft_diameter or usual) / 2
 
     @property
     def gap(self) -> float:
