@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from geombal.bodies.links.parts import LinkParts
     from geombal.design.design import Design
 
+_DISC = np.diag([0.5, 0.5, 1.0])
+
 
 @dataclass(frozen=True, eq=False)
 class Masses:
@@ -34,22 +36,17 @@ def weigh(design: "Design") -> Masses:
     parts, bare, notes = [], {}, list[str]()
     weighed: dict[str, tuple[list[Part], Inertia]] = {}
 
-    @cache
-    def links() -> "LinkParts":
-        from geombal.bodies.links.linkwork import Linkwork
-        from geombal.bodies.links.parts import LinkParts
-
-        bodies = {GROUND: design.file.ground, **design.file.bodies}
-        motion = cache(lambda: solve_motion(design.assembly, 180))
-        joints = design.mechanism.joints
-        return LinkParts(Linkwork(bodies, joints, design.units, motion, design.blaming))
+    links: LinkParts | None = None
 
     def solids(body: str) -> tuple[list[Part], Inertia]:
-        own, unseen = list[Part](), Inertia()
+        nonlocal links
+        own: list[Part] = []
+        unseen = Inertia()
         for index, solid in enumerate(design.body(body).solids):
             with design.blaming(f"{_key(body)}.solids[{index + 1}]"):
                 if isinstance(solid, LinkSolid):
-                    own += links().of(body, solid, solid.material or design.material(body))
+                    links = links or _link_parts(design)
+                    own += links.of(body, solid, solid.material or design.material(body))
                 else:
                     loaded = design.load(solid, body)
                     own, unseen = [*own, *loaded.parts], unseen + loaded.rest
@@ -66,6 +63,17 @@ def weigh(design: "Design") -> Masses:
         weighed[body] = own, unseen
     notes = [*(note for part in parts for note in part.notes), *notes]
     return Masses(tuple(named_apart(parts)), bare, tuple(dict.fromkeys(notes)))
+
+
+def _link_parts(design: "Design") -> "LinkParts":
+    from geombal.bodies.links.linkwork import Linkwork
+    from geombal.bodies.links.parts import LinkParts
+
+    bodies = {GROUND: design.file.ground, **design.file.bodies}
+    motion = cache(lambda: solve_motion(design.assembly, 180))
+    return LinkParts(
+        Linkwork(bodies, design.mechanism.joints, design.units, motion, design.blaming)
+    )
 
 
 def _key(body: str) -> str:
@@ -87,11 +95,12 @@ def _scaled(
 
 
 def _from_numbers(table: Body, body: str, mechanism: Mechanism) -> Inertia:
-    tensor = table.tensor.matrix if table.tensor else None
-    if table.tensor and table.tensor.planar:
+    tensor, given = None, table.tensor
+    if given and given.planar:
         line = _line_between_balls(body, mechanism)
-        shape = np.diag([0.5, 0.5, 1.0]) if line is None else np.eye(3) - np.outer(line, line)
-        tensor = table.tensor.zz * shape
+        tensor = given.zz * (_DISC if line is None else np.eye(3) - np.outer(line, line))
+    elif given:
+        tensor = given.matrix
     points = (
         Inertia.from_center(one.mass, table.points[one.at] if isinstance(one.at, str) else one.at)
         for one in table.masses
@@ -102,7 +111,7 @@ def _from_numbers(table: Body, body: str, mechanism: Mechanism) -> Inertia:
 def _line_between_balls(body: str, mechanism: Mechanism) -> Array | None:
     """The direction of a rod that lies across its z, between two ball or universal joints."""
     joints = [joint for joint in mechanism.joints.values() if body in joint.bodies]
-    if len(joints) != 2 or any(joint.freedoms.turns < 2 for joint in joints):
+    if len(joints) != 2 or joints[0].freedoms.turns < 2 or joints[1].freedoms.turns < 2:
         return None
     first, second = (joint.frame_on(body).position for joint in joints)
     length = float(np.linalg.norm(second - first))
@@ -112,9 +121,8 @@ def _line_between_balls(body: str, mechanism: Mechanism) -> Array | None:
 def planar_inertia_notes(design: "Design", assembly: Assembly) -> list[str]:
     """A warning where zz alone was given for a body that also turns about other axes."""
     mechanism = assembly.mechanism
-    if all(
-        joint.is_pin and all(abs(frame.axis[2]) > 1 - 1e-12 for frame in joint.frames)
-        for joint in mechanism.joints.values()
+    if assembly.system.planar and all(
+        abs(p.rotation[2, 2]) > 1 - 1e-12 for p in assembly.poses.values()
     ):
         return []
     planar = [

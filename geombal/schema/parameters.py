@@ -1,7 +1,7 @@
 """A design's `[parameters]`: values that may have units and refer to each other."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Mapping
+from contextlib import suppress
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
@@ -18,7 +18,7 @@ def resolve_parameters(written: Mapping[str, Any], units: Units) -> dict[str, Qu
     """The value of each parameter, in the order written."""
     names, needs = frozenset(written), {}
     for name, value in written.items():
-        with _blaming(name):
+        try:
             if not NAME.fullmatch(name) or name in CONSTANTS:
                 raise InputError(
                     "this cannot be a parameter's name. Use letters, digits and _, "
@@ -26,8 +26,10 @@ def resolve_parameters(written: Mapping[str, Any], units: Units) -> dict[str, Qu
                 )
             used = parse(value, names).variables if isinstance(value, str) else []
             needs[name] = [other for other in used if other in names]
+        except InputError as error:
+            raise KeyedError(str(error), "parameters", name) from None
     try:
-        order = list(TopologicalSorter(needs).static_order())
+        order = list(TopologicalSorter(needs).static_order() if any(needs.values()) else needs)
     except CycleError as error:
         cycle = error.args[1][::-1]
         raise KeyedError(
@@ -39,17 +41,11 @@ def resolve_parameters(written: Mapping[str, Any], units: Units) -> dict[str, Qu
     values = dict.fromkeys(written, Quantity(0.0))
     scope = Scope(units, values)
     for name in order:
-        with _blaming(name):
+        try:
             values[name] = scope.quantity(written[name])
+        except InputError as error:
+            raise KeyedError(str(error), "parameters", name) from None
     return values
-
-
-@contextmanager
-def _blaming(name: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise KeyedError(str(error), "parameters", name) from None
 
 
 def own_unit(written: object, scope: Scope) -> str | None:

@@ -24,7 +24,7 @@ from geombal_solver.errors import InputError
 #: No real machine has a larger value in SI, and products of such values stay finite.
 MAX_VALUE = 1e15
 #: Nor a longer length [m], or a larger mass [kg].
-_LARGEST = {LENGTH: 500.0, MASS: 1e7}
+_LARGEST = {LENGTH.dimension: 500.0, MASS.dimension: 1e7}
 #: Anything smaller in SI is zero, so that a product of values that are not zero never is.
 MIN_VALUE = 1e-30
 
@@ -62,7 +62,7 @@ class Scope:
                 f"{_way_out(quantity, kind)}."
             )
         result = quantity.value * size
-        if math.fabs(result) > (limit := _LARGEST.get(kind, MAX_VALUE)):
+        if math.fabs(result) > (limit := _LARGEST.get(kind.dimension, MAX_VALUE)):
             raise InputError(
                 f"this is too large for {kind.name}: it is {result:.4g} {kind.unit}, and the "
                 f"limit is {limit:g}. Check it and its unit."

@@ -1,5 +1,6 @@
 """What a mechanism is: bodies, joints and one drive. Masses are kept apart, as `Inertia`."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
@@ -133,7 +134,7 @@ class Mechanism:
                 )
         if self.drive in self.gearings:
             raise InputError(f"joint {self.drive} is the drive, so it cannot be geared as well.")
-        if not (np.isfinite(self.speed) and self.speed):
+        if not (math.isfinite(self.speed) and self.speed):
             raise InputError("the drive's speed must be a finite number other than zero.")
 
     @property

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from copy import copy as shallow
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from geombal.design import linkage
 from geombal.design.repeats.copying import Copier
@@ -15,10 +15,8 @@ from geombal.schema.tables.repeats import Repeat
 from geombal_cad.part import Part
 from geombal_solver.errors import InputError, suggest
 from geombal_solver.inertia import Inertia
+from geombal_solver.kinematics import Assembly, assemble
 from geombal_solver.mechanism import GROUND, Mechanism
-
-if TYPE_CHECKING:
-    from geombal_solver.kinematics import Assembly
 
 _TABLES = ("ground", "bodies", "joints", "start", "gears", "loads", "springs", "weights")
 _NUMBERS = ("points", "mass", "center", "inertia", "masses")
@@ -47,8 +45,10 @@ class Repeats(dict[str, tuple[str, ...]]):
 
     instances: tuple[Instance, ...] = ()
 
-    def assemble(self, mechanism: Mechanism) -> "Assembly":
+    def assemble(self, mechanism: Mechanism) -> Assembly:
         """The `mechanism` put together, with every copy on its original's branch."""
+        if not self.instances:
+            return assemble(mechanism)
         from geombal.design.repeats.starts import assemble_repeats
 
         return assemble_repeats(mechanism, self)

@@ -133,7 +133,7 @@ class Body(Ground):
 
     @model_validator(mode="after")
     def _must_be_whole(self) -> Self:
-        if self.tensor and self.tensor.matrix.any() and not self.mass:
+        if not self.mass and self.tensor and self.tensor.matrix.any():
             raise KeyedError("an inertia without mass is impossible. Give the mass.", "inertia")
         if "center" in self.model_fields_set and "mass" not in self.model_fields_set:
             raise KeyedError("there is no mass to put here. Give the mass too.", "center")
