@@ -13,6 +13,9 @@ import numba
 from numba.core.caching import FunctionCache, NullCache
 from numba.core.runtime import rtsys
 
+if numba.config.DISABLE_JIT:
+    raise ImportError("geombal's engine runs only when it is compiled. Unset NUMBA_DISABLE_JIT.")
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Kernels never allocate, so reference counting (_nrt) would be pure cost in every call.
@@ -34,7 +37,13 @@ def inlined(function: Function) -> Function:
         "no_cfunc_wrapper": True,
         **_OPTIONS,
     }
-    return cast(Function, numba.njit(**options)(function))
+    dispatcher = numba.njit(**options)(function)
+    template = dispatcher.get_call_template
+    # numba would compile it again for each whole number that is written as an argument.
+    dispatcher.get_call_template = lambda kinds, named: template(
+        tuple(map(numba.types.unliteral, kinds)), named
+    )
+    return cast(Function, dispatcher)
 
 
 def compiled(function: Function) -> Function:
@@ -56,8 +65,8 @@ def cached(function: Function, **options: object) -> Function:
 
 def _digest(name: str) -> int:
     """A checksum of a module's source and of every module whose kernels it imports."""
-    module = sys.modules[name]
-    callees = {value.__module__ for value in vars(module).values() if hasattr(value, "py_func")}
+    values = vars(sys.modules[name]).values()
+    callees = {value.__module__ for value in values if type(value).__module__.startswith("numba.")}
     digest = _checksum(name)
     for callee in sorted(callees - {name}):
         digest = zlib.crc32(_digest(callee).to_bytes(4), digest)

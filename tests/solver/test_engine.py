@@ -12,6 +12,8 @@ from scipy.spatial.transform import Rotation
 from geombal_solver.errors import InputError
 from geombal_solver.inertia import Inertia
 from geombal_solver.kinematics import assemble, solve_motion
+from geombal_solver.kinematics.equations import Work
+from geombal_solver.kinematics.newton import settle
 from geombal_solver.loads import AppliedLoad, LoadMap
 from geombal_solver.mechanism import Gearing, Hint, Joint
 from geombal_solver.pose import Pose
@@ -72,14 +74,13 @@ def test_newton_and_lagrange_agree(case):
     assert_close(moment, loads.series("shaking_moment"))
 
 
-def test_interpolated_samples_are_as_good_as_solved_ones(case):
+def test_a_sample_is_the_same_whichever_others_are_solved_with_it(case):
     loading, inertias, loads = case
-    # One sample more cannot be thinned out, so every one is solved.
-    angles = loading.motion.angles
-    solved = LoadMap(loading.motion.at([*angles, 0.0]), loading.about).loads(inertias)
+    picks = np.random.default_rng(0).permutation(len(loading.motion.angles))[:23]
+    few = LoadMap(loading.motion.at(loading.motion.angles[picks]), loading.about).loads(inertias)
     for alike in (("shaking_force", "joints.A.force"), ("shaking_moment", "drive_torque")):
-        got, wanted = (np.hstack([side.series(q) for q in alike]) for side in (loads, solved))
-        assert_close(got, wanted[:-1], 5e-11)
+        got, wanted = (np.hstack([side.series(q) for q in alike]) for side in (few, loads))
+        assert_close(got, wanted[picks], 1e-13)
     for body in inertias:
         rotation = loading.motion.rotation(body)
         assert_close(rotation @ rotation.swapaxes(1, 2), np.eye(3), 1e-9)
@@ -366,6 +367,25 @@ def test_each_pendulum_on_a_linkage_is_one_freedom(count):
     hanging = {f"P{k}": pin("rocker", [k / 400], f"link{k}", [0]) for k in range(count)}
     with pytest.raises(InputError, match=rf"^{count} degrees of freedom .* held, link0, link1"):
         assemble(build(four_bar_joints() | hanging, four_bar().hints))
+
+
+@pytest.mark.parametrize("short", [1e-7, 1e-5, 1e-3, 5e-3])
+def test_a_loop_that_all_but_closes_says_by_how_much(short):
+    with pytest.raises(InputError, match="joints A, B, C and D cannot close") as caught:
+        solve_motion(assemble(four_bar(0.05, 0.1, 0.09 - short, 0.14)))
+    told = re.search(r"At 180° it misses by about (\S+) mm", str(caught.value))
+    assert float(told[1]) == approx(1000 * short, rel=2e-3)
+
+
+@pytest.mark.parametrize("phase", np.linspace(-np.pi, np.pi, 9))
+def test_a_geared_joint_comes_to_its_angle_from_any_side(phase):
+    joints = {"A": pin("ground", [0], "crank", [0]), "G": pin("ground", [0.1], "shaft", [0])}
+    assembly = assemble(build(joints, gearings={"G": Gearing(1, phase)}))
+    state = assembly.state.copy()
+    state[:, :9] = np.eye(3).ravel()
+    assert settle(assembly.spatial, Work.of(assembly.spatial), state, 0.0, 1e-10) < 1e-14
+    turned = assembly.layout.poses(state)["shaft"].rotation
+    assert turned == approx(Pose.from_turn(phase).rotation, abs=4e-15)
 
 
 def test_freedom_left_over_is_counted_and_placed():

@@ -49,11 +49,6 @@ class Assembly:
         """The mechanism that was assembled."""
         return self.layout.mechanism
 
-    @cached_property
-    def idle(self) -> list[int]:
-        """The numbers of the bodies that have an idle spin."""
-        return [self.layout.index[body] for spin in self.spins for body in spin]
-
     def trace(self) -> Cycle | None:
         """The branch's cycle, or None if the drive cannot turn fully or follow its law."""
         return self._cycle
@@ -63,7 +58,8 @@ class Assembly:
         if (law := self.mechanism.law) and self.mechanism.rocks:
             ends = [end / self.layout.stride for end in (*law.bounds, self.mechanism.start_angle)]
             return trace_stroke(self.system, self.state, self.angle, min(ends), max(ends))
-        return trace_cycle(self.system, self.state, self.angle, self.idle)
+        idle = [self.layout.index[body] for spin in self.spins for body in spin]
+        return trace_cycle(self.system, self.state, self.angle, idle)
 
 
 def assemble(mechanism: Mechanism, near: Assembly | None = None) -> Assembly:
@@ -159,7 +155,7 @@ def _follow(layout: StateLayout, near: Assembly) -> Assembly:
         raise InputError("with these dimensions the bearings of a shaft are no longer in line.")
     state, work, done, step = near.state.copy(), Work.of(new), 0.0, 1.0
     settle(old, work, state, near.angle, 1.0)
-    firmness = work.pivots.reshape(-1, 6).prod(axis=1)
+    firmness = _firmness(work)
     while done < 1:
         share, trial = min(1.0, done + step), state.copy()
         between = new._replace(
@@ -168,16 +164,11 @@ def _follow(layout: StateLayout, near: Assembly) -> Assembly:
             laws=old.laws + share * (new.laws - old.laws),
         )
         gap = settle(between, work, trial, near.angle, 1e-10)
-        change = np.abs(np.log(work.pivots.reshape(-1, 6).prod(axis=1) / firmness)).max()
+        change = np.abs(np.log(_firmness(work) / firmness)).max()
         # Half-way, redundant joints may disagree a little; at the end they may not.
         closes = gap < (CLOSED if share == 1 else 1e-2)
         if closes and change < 0.7 and np.abs(trial - state)[:, :VELOCITY].max() < 0.15:
-            state, firmness, done, step = (
-                trial,
-                work.pivots.reshape(-1, 6).prod(axis=1),
-                share,
-                2 * (share - done),
-            )
+            state, firmness, done, step = trial, _firmness(work), share, 2 * (share - done)
         elif (step := (share - done) / 2) < 2e-4:
             raise InputError(
                 "with these dimensions the mechanism cannot close on the branch that it was on."
@@ -187,3 +178,8 @@ def _follow(layout: StateLayout, near: Assembly) -> Assembly:
     if assembly.angle != start and (cycle := assembly.trace()):
         assembly = replace(assembly, poses=layout.poses(cycle.states(np.array([start]))[0]))
     return assembly
+
+
+def _firmness(work: Work) -> Array:
+    """How firmly the spatial equations that were last settled hold each body."""
+    return np.asarray(work.pivots[..., 0].reshape(-1, 6).prod(axis=1))

@@ -127,7 +127,7 @@ class Cycle:
             nodes, picks = _NODES[apart.all(axis=1)], np.flatnonzero(near[:, k])
             around = np.add.outer(angles[picks] - offsets[picks, k], nodes)
             found = evaluate(np.repeat(picks, len(nodes)), around.ravel())
-            weights = lagrange_weights(nodes, offsets[picks, k])[:, None]
+            weights = _lagrange_weights(nodes, offsets[picks, k])[:, None]
             values[picks] = (weights @ found.reshape(*around.shape, -1)).reshape(
                 -1, *found.shape[1:]
             )
@@ -227,7 +227,7 @@ def _refuse_fast_gears(path: Path) -> None:
         )
 
 
-def lagrange_weights(nodes: Array, at: Array) -> Array:
+def _lagrange_weights(nodes: Array, at: Array) -> Array:
     """Weights (at, nodes) of the polynomial through `nodes`, which `at` must avoid."""
     spans = nodes[:, None] - nodes + np.eye(len(nodes))
     weights: Array = 1 / (spans.prod(axis=1) * (at[:, None] - nodes))

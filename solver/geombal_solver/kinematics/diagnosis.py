@@ -15,11 +15,13 @@ from geombal_solver.kinematics.equations import (
     Work,
 )
 from geombal_solver.kinematics.idle import find_idle_spins, idle_pairs
-from geombal_solver.kinematics.newton import correct, settle
+from geombal_solver.kinematics.newton import correct, settle, settle_all
 from geombal_solver.kinematics.search import nearest_states
 from geombal_solver.laws import Law
 
 _SCAN = np.radians(5.0)
+#: Enough damping that a loop which cannot close comes to rest at its least gap.
+_CAUTION = 2.0
 
 
 def is_regular(system: System, state: Array, angle: float) -> bool:
@@ -43,7 +45,7 @@ def free_motions(system: System, work: Work, least: int = 0) -> Array:
     size, (k, row) = 3 * len(work.values), np.nonzero(first[:, None] + np.arange(3) < end[:, None])
     row += first[k]
     places = row.repeat(3), (3 * node[k, None] + np.arange(3)).ravel()
-    entries = work.jacobian[4 * row + tile[k]].ravel()
+    entries = work.jacobian[4 * row + tile[k], :, 0].ravel()
     jacobian = csr_array((entries, places), (len(work.residual), size))
     # A pivoted Cholesky factor leaves the few motions that are nearly free. Only those are judged.
     factor, order, rank, _ = lapack.dpstrf((jacobian.T @ jacobian).toarray(), 1e-5)
@@ -150,9 +152,10 @@ def _strained_loop(
     """The joints and bodies that are strained most by trying to close, and their total gap [m]."""
     system = layout.pack(pairs)
     work = Work.of(system)
-    settle(system, work, nearest_states(layout, pairs, angle, 6)[0][0], angle, 1e-10)
+    states, _ = nearest_states(layout, pairs, angle, 24, caution=_CAUTION)
+    settle_all(system, work, states[:1], angle, 1e-10, _CAUTION, np.empty(1))
     strains = [
-        (pair, float(np.linalg.norm(work.residual[first:end])))
+        (pair, float(np.linalg.norm(work.residual[first:end, 0])))
         for pair, (first, end) in zip(pairs, system.pairs[:, [FIRST_ROW, END_ROW]], strict=True)
     ]
     most = max(strain for _, strain in strains)

@@ -16,7 +16,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geombal_solver.arrays import Array
+from geombal_solver.kinematics.lanes import LANES
 from geombal_solver.kinematics.sparse import Pattern, Table, elimination_order, find_pattern
+from geombal_solver.kinematics.vectors import STATE
 from geombal_solver.mechanism import GROUND, Gearing, Joint, Mechanism
 from geombal_solver.pose import Pose, skew
 
@@ -62,8 +64,10 @@ class System(NamedTuple):
 
 
 class Work(NamedTuple):
-    """Scratch arrays of one solve."""
+    """Scratch arrays of one solve. Each has a further, last axis for the lanes."""
 
+    state: Array  # (bodies + 1, 24)
+    targets: Array  # (laws, 3): each driven joint's angle, and its two derivatives
     jacobian: Array  # (4·rows, 3): tiles for a's v and ω, then b's; a planar body uses the first
     residual: Array  # (rows,)
     arms: Array  # (pairs, 6): a and b in the ground's axes
@@ -75,20 +79,35 @@ class Work(NamedTuple):
     def of(cls, system: System) -> Self:
         rows, nodes = len(system.directions), len(system.pattern.starts) - 1
         return cls(
-            np.zeros((4 * rows, 3)),
-            np.empty(rows),
-            np.empty((len(system.pairs), 6)),
-            np.empty((len(system.pattern.rows), 9)),
-            np.empty((nodes, 3)),
-            np.empty((nodes, 3)),
+            np.zeros(((nodes if system.planar else nodes // 2) + 1, STATE, LANES)),
+            np.zeros((len(system.laws), 3, LANES)),
+            np.zeros((4 * rows, 3, LANES)),
+            np.zeros((rows, LANES)),
+            np.zeros((len(system.pairs), 6, LANES)),
+            np.zeros((len(system.pattern.rows), 9, LANES)),
+            np.zeros((nodes, 3, LANES)),
+            np.zeros((nodes, 3, LANES)),
         )
 
 
 @lru_cache(maxsize=64)
 def _tables(
-    pairs: tuple[tuple[int, ...], ...], bodies: int, planar: bool
+    constraints: tuple[tuple[int, tuple[str, str], str, int, str | None, bool], ...],
+    names: tuple[tuple[str, ...], ...],
+    planar: bool,
 ) -> tuple[Table, Table, Table, Pattern]:
-    """What a `System` has whatever its dimensions: its pairs, tiles, products and pattern."""
+    """What a `System` has whatever its dimensions: its pairs, tiles, products and pattern.
+
+    `names` are those of the bodies, the joints and the driven joints.
+    """
+    index, joints, laws = ({name: k for k, name in enumerate(own)} for own in names)
+    pairs, first, bodies = [], 0, len(index) - 1
+    for kind, (a, b), carrier, count, name, pushed in constraints:
+        numbers = joints.get(name or "", 0), laws.get(name or "", 0)
+        pairs.append(
+            (kind, index[a], index[b], index[carrier], *numbers, first, first + count, pushed)
+        )
+        first += count
     width, tiles, products = 1 if planar else 2, [], []
     for pair in pairs:
         parts = (0,) if planar else (0, 1) if pair[KIND] == POINTS else (1,)
@@ -124,7 +143,7 @@ class StateLayout:
     @classmethod
     def of(cls, mechanism: Mechanism) -> Self:
         number = {body: k for k, body in enumerate([*mechanism.bodies, GROUND])}
-        edges = [(number[j.bodies[0]], number[j.bodies[1]]) for j in mechanism.joints.values()]
+        edges = tuple((number[j.bodies[0]], number[j.bodies[1]]) for j in mechanism.joints.values())
         order = [mechanism.bodies[k] for k in elimination_order(len(mechanism.bodies), edges)]
         points = defaultdict(list)
         for joint in mechanism.joints.values():
@@ -180,24 +199,17 @@ class StateLayout:
 
     def pack(self, pairs: Sequence[Constraint], planar: bool = False) -> System:
         """The arrays for `pairs`."""
-        joints = {name: k for k, name in enumerate(self.mechanism.joints)}
-        laws = {name: k for k, name in enumerate(self.laws)}
-        index, rows, first = self.index, [], 0
-        ends, origins, units = list[Array](), list[int](), list[float]()
-        for kind, (a, b), on_a, on_b, carrier, directions, name, pushed in pairs:
-            end = first + len(directions)
-            joint, law = joints.get(name or "", 0), laws.get(name or "", 0)
-            rows.append((kind, index[a], index[b], index[carrier], joint, law, first, end, pushed))
-            first = end
-            ends += on_a, on_b
-            # A direction has no origin: the ground's anchor is zero.
-            origins += (index[a], index[b]) if kind == POINTS else (-1, -1)
-            units += [self.size if kind == POINTS else 1.0] * 2
-        scaled = (np.array(ends) - self.anchors.take(origins, 0)) / np.array(units)[:, None]
-        directions = np.ascontiguousarray(np.concatenate([p.directions for p in pairs]), float)
-        table, tiles, products, pattern = _tables(tuple(rows), len(index) - 1, planar)
-        scaled = scaled.reshape(-1, 6)
-        return System(planar, table, scaled, directions, self._series, tiles, products, pattern)
+        kinds, bodies, a, b, carriers, rows, joints, pushed = zip(*pairs, strict=True)
+        key = tuple(zip(kinds, bodies, carriers, map(len, rows), joints, pushed, strict=True))
+        names = tuple(self.index), tuple(self.mechanism.joints), tuple(self.laws)
+        table, tiles, products, pattern = _tables(key, names, planar)
+        ends = np.array((a, b), float).swapaxes(0, 1).copy()
+        points = (ends - self.anchors.take(table[:, BODY_A : BODY_B + 1], 0)) / self.size
+        np.copyto(ends, points, where=table[:, KIND, None, None] == POINTS)
+        directions = np.ascontiguousarray(np.concatenate(rows), float)
+        return System(
+            planar, table, ends.reshape(-1, 6), directions, self._series, tiles, products, pattern
+        )
 
 
 def spatial_pairs(layout: StateLayout) -> list[Constraint]:

@@ -2,21 +2,20 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cache
 from math import lcm
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from geombal_solver.arrays import Array, Indices
+from geombal_solver.compiling import compiled
 from geombal_solver.errors import InputError, suggest
 from geombal_solver.kinematics.assembly import Assembly
 from geombal_solver.kinematics.cycle import Cycle, too_sharp
 from geombal_solver.kinematics.diagnosis import closure_error, stroke_error
 from geombal_solver.kinematics.equations import spatial_pairs
-from geombal_solver.kinematics.thinning import squared_up, thinned_states
-from geombal_solver.kinematics.timing import interpolated, time_states
-from geombal_solver.kinematics.vectors import ACCELERATION, ALPHA, OMEGA, POSITION, STATE, VELOCITY
+from geombal_solver.kinematics.timing import interpolated, squared_up, time_states
+from geombal_solver.kinematics.vectors import ACCELERATION, ALPHA, OMEGA, POSITION, VELOCITY
 from geombal_solver.laws import Law, Timing, Travel
 from geombal_solver.mechanism import Mechanism
 from geombal_solver.pose import Pose
@@ -112,7 +111,7 @@ class Motion:
         table = self.states.reshape(len(self.states), -1)
         timed = replace(self, timing=timing, speed=speed)
         # Only what is smooth can be interpolated as exactly as it is solved.
-        if len(self.cycle.change_points) or _roughness(self.states).max() > _SMOOTH:
+        if len(self.cycle.change_points) or _roughness(self.states)[0] > _SMOOTH:
             return timed.at(angles)
         states = interpolated(table, angles / self.period).reshape(-1, *self.states.shape[1:])
         return timed._timed(angles, squared_up(self.assembly, states), timing.at(angles))
@@ -227,18 +226,17 @@ def solve_motion(
             count *= 2
     # A law's acceleration may bend or jump, and then no number of samples makes it smooth.
     enough = 8 * count if law else most
-    motion = Motion(assembly, cycle, np.zeros(0), np.zeros(0), turns, assembly.mechanism.speed, law)
     while True:
-        motion = _sampled(motion, count)
+        motion = _sampled(assembly, cycle, turns, count)
         if samples:
             return motion
-        roughness = _roughness(motion.states)
-        if roughness.max() < _SMOOTH or (2 * count > most and roughness.max() < 1e-2):
+        roughness, roughest = _roughness(motion.states)
+        if roughness < _SMOOTH or (2 * count > most and roughness < 1e-2):
             return motion
         if count >= enough and law and _is_resolved(motion):
             return motion
         if 2 * count > most:
-            raise too_sharp(motion.drive_position[(roughness.argmax() + 4) % count])
+            raise too_sharp(motion.drive_position[roughest])
         count *= 2
 
 
@@ -250,15 +248,18 @@ def most_samples(assembly: Assembly, asked: int | None) -> int:
     return most
 
 
-def _sampled(motion: Motion, count: int) -> Motion:
-    """The motion at `count` even steps of its angles."""
-    angles = np.arange(count, dtype=np.float64) * (motion.period / count)
-    repeats = motion.turns // motion.cycle.turns
-    if motion.timing or count % repeats:
-        return motion.at(angles)
-    states = thinned_states(motion.assembly, motion.cycle, angles[: count // repeats])
+def _sampled(assembly: Assembly, cycle: Cycle, turns: int, count: int) -> Motion:
+    """The motion at `count` even steps over so many `turns`."""
+    angles, mechanism = np.arange(float(count)) * (2 * np.pi * turns / count), assembly.mechanism
+    repeats = turns // cycle.turns
+    if mechanism.law or count % repeats:
+        unsolved = Motion(
+            assembly, cycle, angles, np.zeros(0), turns, mechanism.speed, mechanism.law
+        )
+        return unsolved.at(angles)
+    states = cycle.states(angles[: count // repeats])
     states = np.tile(states, (repeats, 1, 1)) if repeats > 1 else states
-    return replace(motion, angles=angles, states=states)
+    return Motion(assembly, cycle, angles, states, turns, mechanism.speed)
 
 
 def _is_resolved(motion: Motion) -> bool:
@@ -280,16 +281,29 @@ def _cycles_to_repeat(law: Law, turns: int) -> int:
     )
 
 
-def _roughness(states: Array) -> Array:
-    """The eighth difference of a blend of every acceleration, against that blend's size."""
-    blend = states.reshape(len(states), -1) @ _blend_weights(states.shape[1])
-    difference = np.convolve(np.concatenate([blend, blend[:8]]), _EIGHTH_DIFFERENCE, "valid")
-    return np.asarray(np.abs(difference) / (np.abs(blend).max() + 1e-3))
+def _roughness(states: Array) -> tuple[float, int]:
+    """The greatest eighth difference of a blend of every acceleration, and its sample.
+
+    It is a share of that blend's size.
+    """
+    return _blend_roughness(states, np.zeros(len(states)))
 
 
-@cache
-def _blend_weights(bodies: int) -> Array:
-    # Unequal weights, so that mirror-image bodies do not cancel.
-    weights = np.zeros((bodies, STATE))
-    weights[:, ACCELERATION:] = 1 + np.arange(6 * bodies).reshape(bodies, 6) ** 2 * 0.618034 % 1
-    return weights.ravel()
+@compiled
+def _blend_roughness(states: Array, blend: Array) -> tuple[float, int]:
+    count, size, roughness, roughest = len(states), 0.0, 0.0, 0
+    for body in range(states.shape[1] - 1):
+        for k in range(6):
+            # Unequal weights, so that mirror-image bodies do not cancel.
+            weight = 1 + (6 * body + k) ** 2 * 0.618034 % 1
+            for sample in range(count):
+                blend[sample] += weight * states[sample, body, ACCELERATION + k]
+    for sample in range(count):
+        difference = 0.0
+        for k in range(9):
+            at = sample + k - 4
+            difference += _EIGHTH_DIFFERENCE[k] * blend[at - count if at >= count else at]
+        size = max(size, abs(blend[sample]))
+        if abs(difference) > roughness:
+            roughness, roughest = abs(difference), sample
+    return roughness / (size + 1e-3), roughest

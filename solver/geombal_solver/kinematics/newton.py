@@ -3,6 +3,8 @@
 import cmath
 import math
 
+import numpy as np
+
 from geombal_solver.arrays import Array
 from geombal_solver.compiling import compiled, inlined
 from geombal_solver.kinematics.equations import (
@@ -21,12 +23,13 @@ from geombal_solver.kinematics.equations import (
     System,
     Work,
 )
+from geombal_solver.kinematics.lanes import LANES, in_lanes, lane
 from geombal_solver.kinematics.sparse import factor, solve
 from geombal_solver.kinematics.vectors import (
     ACCELERATION,
-    ALPHA,
     OMEGA,
     POSITION,
+    STATE,
     VELOCITY,
     Vector,
     add,
@@ -89,13 +92,26 @@ def _law(system: System, law: int, angle: float) -> Vector:
 
 
 @inlined
-def _linearize(system: System, work: Work, state: Array, angle: float) -> float:
-    """Fill in the residual and the Jacobian at `state`. Returns the largest residual."""
-    planar, pairs, jacobian = system.planar, system.pairs, work.jacobian
+def _angle(sine: float, cosine: float) -> float:
+    """`atan2`, give or take a turn, but in all lanes at once: a series for an eighth of it."""
+    tangent = sine / (math.sqrt(sine * sine + cosine * cosine) + abs(cosine) + 1e-300)
+    for _ in range(2):
+        tangent = tangent / (1.0 + math.sqrt(1.0 + tangent * tangent))
+    series = 0.0
+    for power in range(21, 0, -2):
+        series = 1 / power - tangent * tangent * series
+    angle = 8.0 * tangent * series
+    return angle + (-cosine >= 0.0) * (math.pi - 2.0 * angle)
+
+
+@inlined
+def _linearize(system: System, work: Work) -> float:
+    """Fill in the residual and the Jacobian at the state. Returns the largest residual."""
+    planar, pairs, state, jacobian = system.planar, system.pairs, work.state, work.jacobian
     worst = 0.0
     for pair in range(len(pairs)):
         kind, a, b = pairs[pair, KIND], pairs[pair, BODY_A], pairs[pair, BODY_B]
-        carrier = pairs[pair, CARRIER]
+        carrier, target = pairs[pair, CARRIER], work.targets[pairs[pair, LAW], 0]
         arm_a = to_ground(state, a, get(system.ends, pair, 0))
         arm_b = to_ground(state, b, get(system.ends, pair, 3))
         put(work.arms, pair, 0, arm_a)
@@ -111,13 +127,12 @@ def _linearize(system: System, work: Work, state: Array, angle: float) -> float:
                 d = to_ground(state, carrier, d)
             if kind <= DIRECTIONS:
                 error, turn_a, turn_b = dot(d, gap), cross(d, lever_a), cross(arm_b, d)
-                error -= angle * pairs[pair, PUSHED]
+                error -= target * pairs[pair, PUSHED]
             else:
                 error, turn_a, turn_b = 0.0, scale(-1.0, d), d
                 if kind != IDLE:
-                    error = math.atan2(dot(d, cross(arm_a, arm_b)), dot(arm_a, arm_b))
-                if kind == DRIVEN:
-                    error -= _law(system, pairs[pair, LAW], angle)[0]
+                    error = _angle(dot(d, cross(arm_a, arm_b)), dot(arm_a, arm_b))
+                    error -= target if kind == DRIVEN else 0.0
                     error -= math.tau * math.floor(error / math.tau + 0.5)
             put_twist(planar, jacobian, 4 * row, scale(-reach, d), turn_a)
             put_twist(planar, jacobian, 4 * row + 2, scale(reach, d), turn_b)
@@ -148,13 +163,13 @@ def _factor_normal(system: System, work: Work, damping: float) -> None:
 
 
 @inlined
-def prepare(system: System, work: Work, state: Array, angle: float, damping: float) -> float:
-    """Linearise and factor at `state`, damped by `damping` × the largest squared residual.
+def prepare(system: System, work: Work, damping: float, caution: float) -> float:
+    """Linearise and factor at the state. Returns the largest residual, r.
 
-    Returns the largest residual.
+    The factor is damped by `damping`·r² + `caution`·r.
     """
-    worst = _linearize(system, work, state, angle)
-    _factor_normal(system, work, damping * (worst * worst + 1e-12))
+    worst = _linearize(system, work)
+    _factor_normal(system, work, damping * (worst * worst + 1e-12) + caution * worst)
     return worst
 
 
@@ -174,30 +189,32 @@ def _cancel_residual(system: System, work: Work) -> None:
 
 
 @inlined
-def _step(system: System, work: Work, state: Array) -> float:
-    """Take one Newton step, of half a radian at most. Returns the length that it asked for."""
+def _step(system: System, work: Work, running: float) -> float:
+    """Take one Newton step, of half a radian at most, in the lanes where `running` is 1.
+
+    Returns the length that it asked for.
+    """
     _cancel_residual(system, work)
     length = 0.0
     for node in range(len(work.values)):
         x, y, z = get(work.values, node, 0)
         length = max(length, abs(x) + abs(y) + abs(z))
-    share = min(1.0, 0.5 / length)
-    for body in range(len(state) - 1):
+    share = running * min(1.0, 0.5 / length)
+    for body in range(len(work.state) - 1):
         shift, turn = get_twist(system.planar, work.values, first_node(system.planar, body))
-        displace(state, body, scale(share, shift), scale(share, turn))
-    return length
+        displace(work.state, body, scale(share, shift), scale(share, turn))
+    return running * length
 
 
 @inlined
-def _fill_bias(system: System, work: Work, state: Array, angle: float) -> None:
+def _fill_bias(system: System, work: Work) -> None:
     """Set the residual to the equations' second derivative at zero acceleration."""
-    pairs = system.pairs
+    pairs, state = system.pairs, work.state
     for pair in range(len(pairs)):
         kind, a, b = pairs[pair, KIND], pairs[pair, BODY_A], pairs[pair, BODY_B]
         carrier, first = pairs[pair, CARRIER], pairs[pair, FIRST_ROW]
         if kind > DIRECTIONS:
-            driven = kind == DRIVEN
-            work.residual[first] = -_law(system, pairs[pair, LAW], angle)[2] if driven else 0.0
+            work.residual[first] = -work.targets[pairs[pair, LAW], 2] if kind == DRIVEN else 0.0
             continue
         omega_a, omega_b = get(state, a, OMEGA), get(state, b, OMEGA)
         arm_a, arm_b = get(work.arms, pair, 0), get(work.arms, pair, 3)
@@ -216,60 +233,139 @@ def _fill_bias(system: System, work: Work, state: Array, angle: float) -> None:
 
 
 @inlined
-def _store_rates(system: System, work: Work, state: Array, linear: int, angular: int) -> None:
-    _cancel_residual(system, work)
-    for body in range(len(state) - 1):
-        shift, turn = get_twist(system.planar, work.values, first_node(system.planar, body))
-        put(state, body, linear, shift)
-        put(state, body, angular, turn)
-
-
-@inlined
-def _differentiate(system: System, work: Work, state: Array, angle: float) -> None:
+def _differentiate(system: System, work: Work) -> None:
     """Fill in the state's velocities and accelerations from the factor at its pose."""
     pairs = system.pairs
     for row in range(len(work.residual)):
         work.residual[row] = 0.0
     for pair in range(len(pairs)):
-        if pairs[pair, KIND] == DRIVEN:
-            work.residual[pairs[pair, FIRST_ROW]] = -_law(system, pairs[pair, LAW], angle)[1]
-        elif pairs[pair, PUSHED]:
-            work.residual[pairs[pair, FIRST_ROW]] = -1.0
-    _store_rates(system, work, state, VELOCITY, OMEGA)
-    _fill_bias(system, work, state, angle)
-    _store_rates(system, work, state, ACCELERATION, ALPHA)
+        if pairs[pair, KIND] == DRIVEN or pairs[pair, PUSHED]:
+            work.residual[pairs[pair, FIRST_ROW]] = -work.targets[pairs[pair, LAW], 1]
+    for rates in (VELOCITY, ACCELERATION):
+        if rates == ACCELERATION:
+            _fill_bias(system, work)
+        _cancel_residual(system, work)
+        for body in range(len(work.state) - 1):
+            shift, turn = get_twist(system.planar, work.values, first_node(system.planar, body))
+            put(work.state, body, rates, shift)
+            put(work.state, body, rates + 3, turn)
+
+
+@inlined
+def work_in_lanes(work: Work) -> Work:
+    """The view of `work` that the functions above take."""
+    return Work(
+        in_lanes(work.state),
+        in_lanes(work.targets),
+        in_lanes(work.jacobian),
+        in_lanes(work.residual),
+        in_lanes(work.arms),
+        in_lanes(work.blocks),
+        in_lanes(work.pivots),
+        in_lanes(work.values),
+    )
+
+
+@inlined
+def load_poses(work: Work, states: Array) -> None:
+    """Put the pose of one of `states` in each lane. The last fills the lanes that are left."""
+    for body in range(len(work.state)):
+        for k in range(LANES):
+            source = min(k, len(states) - 1)
+            for column in range(VELOCITY):
+                work.state[body, column, k] = states[source, body, column]
+
+
+@inlined
+def _aim(system: System, work: Work, k: int, angle: float) -> None:
+    """Set the targets of lane k for a drive `angle`."""
+    for law in range(len(system.laws)):
+        value, rate, second_derivative = _law(system, law, angle)
+        work.targets[law, 0, k], work.targets[law, 1, k] = value, rate
+        work.targets[law, 2, k] = second_derivative
+
+
+@inlined
+def _unload(work: Work, states: Array, columns: int) -> None:
+    for body in range(len(work.state)):
+        for k in range(len(states)):
+            for column in range(columns):
+                states[k, body, column] = work.state[body, column, k]
+
+
+@inlined
+def _greatest(number: float) -> float:
+    """Of its lanes, or infinity if one is not a number."""
+    greatest = 0.0
+    for k in range(LANES):
+        greatest = max(greatest, lane(number, k)) if lane(number, k) >= 0 else math.inf
+    return greatest
 
 
 @compiled
-def correct(system: System, work: Work, state: Array, angle: float, reach: float) -> float:
-    """Close the joints from a good guess, and fill in the rates.
+def correct_batch(system: System, work: Work, states: Array, angles: Array, reach: float) -> float:
+    """Close the joints from good guesses, `LANES` of them at most, and fill in the rates.
 
-    Returns how far off the guess was; infinity if that exceeds `reach` or the joints do not close.
+    Returns how far off the worst guess was. If that exceeds `reach`, or the joints do not close,
+    it returns infinity and leaves the `states` as they were.
     """
-    miss, length = 0.0, math.inf
+    load_poses(work, states)
+    for k in range(LANES):
+        _aim(system, work, k, angles[min(k, len(angles) - 1)])
+    lanes, miss, running = work_in_lanes(work), 0.0, 1.0
     for _ in range(10):
-        worst = prepare(system, work, state, angle, 0.0)
+        worst = prepare(system, lanes, 0.0, 0.0)
+        if not _greatest(running):
+            if _greatest(worst) >= CLOSED:
+                break
+            _differentiate(system, lanes)
+            _unload(work, states, STATE)
+            return _greatest(miss)
+        length = _step(system, lanes, running)
         # Newton's error is about the square of its last step.
-        if length < 5e-7:
-            _differentiate(system, work, state, angle)
-            return miss if worst < CLOSED else math.inf
-        length = _step(system, work, state)
-        miss += length
-        if not miss <= reach:
+        miss, running = miss + length, length >= 5e-7
+        if _greatest(miss) > reach:
             break
     return math.inf
 
 
 @compiled
-def settle(system: System, work: Work, state: Array, angle: float, tolerance: float) -> float:
-    """Bring any guess as near to closing as it will go (Levenberg-Marquardt).
+def settle_all(
+    system: System,
+    work: Work,
+    states: Array,
+    angle: float,
+    tolerance: float,
+    caution: float,
+    gaps: Array,
+) -> None:
+    """Bring any guesses as near to closing as they will go (Levenberg-Marquardt).
 
-    Stops at steps below `tolerance`, and returns the largest residual.
+    Each stops at steps below `tolerance`, and leaves its largest residual in `gaps`. One that
+    cannot close comes to rest only with some `caution`, which slows the others.
     """
-    length = math.inf
-    for _ in range(150):
-        worst = prepare(system, work, state, angle, 1.0)
-        if length < tolerance:
-            break
-        length = _step(system, work, state)
-    return worst
+    lanes = work_in_lanes(work)
+    for k in range(LANES):
+        _aim(system, work, k, angle)
+    for first in range(0, len(states), LANES):
+        batch, running = states[first : first + LANES], 1.0
+        load_poses(work, batch)
+        for _ in range(150):
+            worst = prepare(system, lanes, 1.0, caution)
+            if not _greatest(running):
+                break
+            running = _step(system, lanes, running) >= tolerance
+        _unload(work, batch, VELOCITY)
+        for k in range(len(batch)):
+            gaps[first + k] = lane(worst, k)
+
+
+def correct(system: System, work: Work, state: Array, angle: float, reach: float) -> float:
+    """As `correct_batch`, for one `state`."""
+    return correct_batch(system, work, state[None], np.array([angle], float), reach)
+
+
+def settle(system: System, work: Work, state: Array, angle: float, tolerance: float) -> float:
+    """As `settle_all`, for one `state`. Returns its gap."""
+    settle_all(system, work, state[None], angle, tolerance, 0.0, gaps := np.empty(1))
+    return float(gaps[0])

@@ -7,18 +7,29 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geombal_solver.arrays import Array
+from geombal_solver.arrays import Array, Indices
+from geombal_solver.compiling import compiled, inlined
 from geombal_solver.errors import InputError
 from geombal_solver.kinematics.equations import (
     BODY_B,
     Constraint,
     StateLayout,
-    System,
     Work,
     hint_pairs,
 )
-from geombal_solver.kinematics.newton import CLOSED, settle
-from geombal_solver.kinematics.vectors import POSITION, STATE, VELOCITY
+from geombal_solver.kinematics.newton import CLOSED, settle_all
+from geombal_solver.kinematics.sparse import Table
+from geombal_solver.kinematics.vectors import (
+    POSITION,
+    STATE,
+    Vector,
+    add,
+    dot,
+    get,
+    put,
+    sub,
+    to_ground,
+)
 from geombal_solver.mechanism import GROUND, Joint, Mechanism
 
 #: How hard the hints pull, in turn. A third of the guesses start on each, so that a poor hint
@@ -35,76 +46,100 @@ class _Branch(NamedTuple):
 
 
 def nearest_states(
-    layout: StateLayout, pairs: list[Constraint], angle: float, count: int, seed: int = 0
+    layout: StateLayout,
+    pairs: list[Constraint],
+    angle: float,
+    count: int,
+    seed: int = 0,
+    caution: float = 0.0,
 ) -> tuple[Array, bool]:
     """Settle `count` seeded guesses at the drive `angle`, and say whether any closes.
 
     Gives the states (k, bodies + 1, 24) that close and are as near to the hints as any, the
-    nearest first. If none closes, it gives the one with the least gap.
+    nearest first. If none closes, it gives the one with the least gap. `count` is a multiple of
+    three, and `caution` is as for `settle_all`.
     """
-    states, distances, plain = (
-        _guesses(layout, angle, count, seed),
-        np.zeros(count),
-        layout.pack(pairs),
-    )
-    if hints := hint_pairs(layout):
-        hinted = layout.pack(pairs + hints)
-        work, rows = Work.of(hinted), len(plain.directions)
-        axes = hinted.directions[rows:].copy()
-        for stage, pull in enumerate(_PULLS):
-            hinted.directions[rows:] = pull * axes
-            for k, state in enumerate(states):
-                if k % 3 <= stage:
-                    settle(hinted, work, state, angle, 1e-3)
-    work = Work.of(plain)
-    gaps = np.array([settle(plain, work, state, angle, 1e-10) for state in states])
-    if hints:
-        distances = _distances(hinted, len(pairs), states)
-    closed = sorted(
-        (distance, k)
-        for k, (gap, distance) in enumerate(zip(gaps.tolist(), distances.tolist(), strict=True))
-        if gap < CLOSED
-    )
-    nearest = [k for distance, k in closed if distance <= closed[0][0] + 1e-7]
+    hints, states = hint_pairs(layout), _guesses(layout, angle, count, seed)
+    system, gaps, distances = layout.pack(pairs + hints), np.empty(count), np.zeros(count)
+    work, hinted = Work.of(system), system.directions[len(system.directions) - 3 * len(hints) :]
+    axes = hinted.copy()
+    for thirds, pull in enumerate(_PULLS if hints else (), 1):
+        hinted[:] = pull * axes
+        settle_all(system, work, states[: thirds * count // 3], angle, 1e-3, 0.0, gaps)
+    hinted[:] = 0.0
+    settle_all(system, work, states, angle, 1e-10, caution, gaps)
+    _add_distances(system.pairs[len(pairs) :], system.ends[len(pairs) :], states, distances)
+    far = distances.tolist()
+    closed = sorted([k for k, gap in enumerate(gaps.tolist()) if gap < CLOSED], key=far.__getitem__)
+    nearest = [k for k in closed if far[k] <= far[closed[0]] + 1e-7]
     return states.take(nearest or [int(gaps.argmin())], 0), bool(closed)
 
 
-def _distances(hinted: System, first: int, states: Array) -> Array:
-    """Each state's squared distance from the hints, which are the pairs from the `first` on."""
-    own, ends = states.take(hinted.pairs[first:, BODY_B], 1), hinted.ends[first:]
-    turned = own[..., :POSITION].reshape(len(states), -1, 3, 3) @ ends[:, 3:, None]
-    misses = turned[..., 0] + own[..., POSITION:VELOCITY] - ends[:, :3]
-    return np.asarray((misses * misses).sum((1, 2)))
+@compiled
+def _add_distances(hints: Table, ends: Array, states: Array, distances: Array) -> None:
+    """Add each state's squared distance from the pairs that are `hints`."""
+    for k in range(len(states)):
+        for pair in range(len(hints)):
+            state, body = states[k], hints[pair, BODY_B]
+            point = add(get(state, body, POSITION), to_ground(state, body, get(ends, pair, 3)))
+            miss = sub(point, get(ends, pair, 0))
+            distances[k] += dot(miss, miss)
 
 
 def _guesses(layout: StateLayout, angle: float, count: int, seed: int) -> Array:
     """States (count, bodies + 1, 24) that obey a tree of the joints, at random joint angles."""
     tree, laws = _tree(layout.mechanism), layout.laws
     free = tuple(0 if name in laws else joint.freedoms.turns for name, joint, _ in tree)
-    turns = _random_turns(free, count, seed).copy()
-    frames, ends = np.zeros((len(tree), 2, 4, 4)), []
+    angles, bodies, frames = _random_angles(free, count, seed).copy(), [], []
     for k, (name, joint, side) in enumerate(tree):
-        if law := laws.get(name):
-            at = law.phase + law.ratio * angle
-            if joint.is_pin:
-                turns[k, :, :2, :2] = (math.cos(at), -math.sin(at)), (math.sin(at), math.cos(at))
-            else:
-                turns[k, :, 2, 3] = at
+        ends = [(frame.rotation, frame.position) for frame in joint.frames]
+        if (law := laws.get(name)) and joint.is_pin:
+            angles[k, 0] = law.phase + law.ratio * angle
+        elif law:
+            ends[0] = ends[0][0], joint.frames[0].apply((0.0, 0.0, angle * layout.size))
         if side:
-            turns[k] = np.linalg.inv(turns[k])
-        ends.append([layout.index[joint.bodies[end]] for end in (side, 1 - side)])
-        for frame, pose in zip(frames[k], joint.frames[:: -1 if side else 1], strict=True):
-            frame[:3, :3], frame[:3, 3], frame[3, 3] = pose.rotation, pose.position, 1.0
-    frames[..., :3, 3] = (frames[..., :3, 3] - layout.anchors.take(ends, 0)) / layout.size
-    steps = frames[:, :1] @ turns @ np.linalg.inv(frames[:, 1:])
-    placed = np.empty((count, len(layout.index), 4, 4))
-    placed[:, -1] = np.eye(4)
-    for (parent, child), step in zip(ends, steps, strict=True):
-        placed[:, child] = placed[:, parent] @ step
+            angles[k] = -angles[k, ::-1]
+        for end in (side, 1 - side):
+            bodies.append(layout.index[joint.bodies[end]])
+            frames += [ends[end][0].ravel(), ends[end][1]]
+    table = np.concatenate(frames, dtype=float).reshape(len(bodies), -1)
+    table[:, POSITION:] = (table[:, POSITION:] - layout.anchors.take(bodies, 0)) / layout.size
     states = np.zeros((count, len(layout.index), STATE))
-    states[..., :POSITION] = placed[..., :3, :3].reshape(count, -1, POSITION)
-    states[..., POSITION:VELOCITY] = placed[..., :3, 3]
+    _place(np.array(bodies), table, angles, states)
     return states
+
+
+@compiled
+def _place(bodies: Indices, frames: Array, angles: Array, states: Array) -> None:
+    """Place each child on its parent. Each joint has two `bodies` and `frames`, the parent's first.
+
+    A frame is a rotation and a position, as in a state.
+    """
+    for guess in range(len(states)):
+        state = states[guess]
+        state[-1, 0] = state[-1, 4] = state[-1, 8] = 1.0
+        for joint in range(len(angles)):
+            near, far = 2 * joint, 2 * joint + 1
+            parent, child = bodies[near], bodies[far]
+            for k in range(3):
+                u = _turned(get(frames, far, 3 * k), angles[joint, 2, guess])
+                y, z, x = _turned((u[1], u[2], u[0]), angles[joint, 1, guess])
+                u = to_ground(frames, near, _turned((x, y, z), angles[joint, 0, guess]))
+                state[child, k], state[child, k + 3], state[child, k + 6] = to_ground(
+                    state, parent, u
+                )
+            outward = to_ground(state, parent, get(frames, near, POSITION))
+            inward = to_ground(state, child, get(frames, far, POSITION))
+            put(state, child, POSITION, add(get(state, parent, POSITION), sub(outward, inward)))
+
+
+@inlined
+def _turned(u: Vector, angle: float) -> Vector:
+    """`u` turned about z."""
+    if not angle:
+        return u
+    cosine, sine = math.cos(angle), math.sin(angle)
+    return cosine * u[0] - sine * u[1], sine * u[0] + cosine * u[1], u[2]
 
 
 def _tree(mechanism: Mechanism) -> list[_Branch]:
@@ -129,15 +164,9 @@ def _tree(mechanism: Mechanism) -> list[_Branch]:
 
 
 @lru_cache(maxsize=4)
-def _random_turns(axes: tuple[int, ...], count: int, seed: int) -> Array:
-    """Transforms (joints, count, 4, 4) across joints that turn about so many `axes`."""
+def _random_angles(axes: tuple[int, ...], count: int, seed: int) -> Array:
+    """Euler angles about z, x and z (joints, 3, count) of joints that turn about so many `axes`."""
     angles = np.random.default_rng(seed).uniform(-np.pi, np.pi, (len(axes), 3, count))
     angles[np.array(axes)[:, None] < [1, 3, 2]] = 0.0
     angles[np.array(axes) == 2, 1] = np.pi / 2
-    turns = np.tile(np.eye(4), (3, len(axes), count, 1, 1))
-    for turn, at, (i, j) in zip(
-        turns, angles.swapaxes(0, 1), [(0, 1), (1, 2), (0, 1)], strict=True
-    ):
-        turn[..., i, i] = turn[..., j, j] = np.cos(at)
-        turn[..., j, i], turn[..., i, j] = np.sin(at), -np.sin(at)
-    return np.asarray(turns[0] @ turns[1] @ turns[2])
+    return np.concatenate([angles[..., k::3] for k in range(3)], axis=2)

@@ -3,6 +3,7 @@
 import heapq
 import math
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -31,7 +32,8 @@ class Pattern(NamedTuple):
     updates: Table
 
 
-def elimination_order(count: int, edges: Iterable[tuple[int, int]]) -> list[int]:
+@lru_cache(maxsize=64)
+def elimination_order(count: int, edges: tuple[tuple[int, int], ...]) -> tuple[int, ...]:
     """The nodes 0 to count − 1 by least degree, which keeps the factor sparse."""
     neighbours = _neighbours(count, edges)
     queue = sorted((len(near), node) for node, near in enumerate(neighbours))
@@ -42,7 +44,7 @@ def elimination_order(count: int, edges: Iterable[tuple[int, int]]) -> list[int]
             order[node] = None
             for other in _eliminate(neighbours, node):
                 heapq.heappush(queue, (len(neighbours[other]), other))
-    return list(order)
+    return tuple(order)
 
 
 def find_pattern(

@@ -5,7 +5,8 @@ import math
 from geombal_solver.arrays import Array
 from geombal_solver.compiling import compiled, inlined
 from geombal_solver.kinematics.equations import System, Work
-from geombal_solver.kinematics.newton import correct, first_node
+from geombal_solver.kinematics.lanes import LANES
+from geombal_solver.kinematics.newton import correct_batch, first_node
 from geombal_solver.kinematics.vectors import (
     ACCELERATION,
     ALPHA,
@@ -52,8 +53,7 @@ def _firmness(system: System, work: Work, body: int) -> float:
     """How firmly the joints hold a body. It falls to zero, linearly, at a singular pose."""
     product = 1.0
     for node in range(first_node(system.planar, body), first_node(system.planar, body + 1)):
-        x, y, z = get(work.pivots, node, 0)
-        product *= x * y * z
+        product *= work.pivots[node, 0, 0] * work.pivots[node, 1, 0] * work.pivots[node, 2, 0]
     return math.sqrt(product)
 
 
@@ -86,7 +86,7 @@ def march(
     than `watch`.
     """
     step, sense = _LONGEST_STEP, math.copysign(1.0, end - angles[last])
-    correct(system, work, states[last], angles[last], math.inf)
+    correct_batch(system, work, states[last : last + 1], angles[last : last + 1], math.inf)
     while True:
         fastest = 1.0
         for body in range(firmness.shape[1]):
@@ -109,7 +109,8 @@ def march(
             length = left if left <= length else min(length, left / 2)
             angles[last + 1] = end if length == left else angles[last] + sense * length
             predict(states[last], states[last + 1], sense * length)
-            miss = correct(system, work, states[last + 1], angles[last + 1], 4 * _MISS)
+            new = slice(last + 1, last + 2)
+            miss = correct_batch(system, work, states[new], angles[new], 4 * _MISS)
             if miss < math.inf:
                 step = min(_LONGEST_STEP, length * (_MISS / miss) ** (1 / 3))
                 break
@@ -146,28 +147,40 @@ def _hermite(t: float, span: float) -> Vector:
     return fade * (1 + 3 * t + 6 * t * t), fade * t * (1 + 3 * t) * span, fade * (t * span) ** 2 / 2
 
 
+@inlined
+def _guess(knots: Array, knot_states: Array, k: int, angle: float, state: Array) -> int:
+    """Interpolate a pose at `angle`, looking from knot k. Returns the knot before it."""
+    while k > 0 and angle < knots[k]:
+        k -= 1
+    while k + 2 < len(knots) and angle > knots[k + 1]:
+        k += 1
+    span, before, after = knots[k + 1] - knots[k], knot_states[k], knot_states[k + 1]
+    t = (angle - knots[k]) / span
+    early, late = _hermite(t, span), _hermite(1 - t, -span)
+    for body in range(len(state) - 1):
+        x = add(_row_share(early, before, body, _X), _row_share(late, after, body, _X))
+        y = add(_row_share(early, before, body, _Y), _row_share(late, after, body, _Y))
+        set_rows(state, body, x, y)
+        position = add(_position_share(early, before, body), _position_share(late, after, body))
+        put(state, body, POSITION, position)
+    _copy(before, state, len(state) - 1)
+    return k
+
+
 @compiled
 def solve_between(
     system: System, work: Work, knots: Array, knot_states: Array, angles: Array, states: Array
 ) -> int:
     """Solve `states` at `angles`, which lie among the knots. Returns the first to fail, or −1."""
-    k = 0
-    for sample in range(len(angles)):
-        angle, state = angles[sample], states[sample]
-        while k > 0 and angle < knots[k]:
-            k -= 1
-        while k + 2 < len(knots) and angle > knots[k + 1]:
-            k += 1
-        span, before, after = knots[k + 1] - knots[k], knot_states[k], knot_states[k + 1]
-        t = (angle - knots[k]) / span
-        early, late = _hermite(t, span), _hermite(1 - t, -span)
-        for body in range(len(state) - 1):
-            x = add(_row_share(early, before, body, _X), _row_share(late, after, body, _X))
-            y = add(_row_share(early, before, body, _Y), _row_share(late, after, body, _Y))
-            set_rows(state, body, x, y)
-            position = add(_position_share(early, before, body), _position_share(late, after, body))
-            put(state, body, POSITION, position)
-        _copy(before, state, len(state) - 1)
-        if correct(system, work, state, angle, 0.05) == math.inf:
-            return sample
+    first, width, knot = 0, LANES, 0
+    while first < len(angles):
+        end = min(first + width, len(angles))
+        for sample in range(first, end):
+            knot = _guess(knots, knot_states, knot, angles[sample], states[sample])
+        if correct_batch(system, work, states[first:end], angles[first:end], 0.05) < math.inf:
+            first = end
+        elif width == 1:
+            return first
+        else:
+            width = 1  # to find which of them it was
     return -1

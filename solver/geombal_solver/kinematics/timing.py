@@ -1,10 +1,24 @@
 """Compiled loops from even steps of the drive angle to even steps of time."""
 
+import math
+
 import numpy as np
 
 from geombal_solver.arrays import Array
 from geombal_solver.compiling import compiled
-from geombal_solver.kinematics.vectors import ACCELERATION, VELOCITY
+from geombal_solver.kinematics.assembly import Assembly
+from geombal_solver.kinematics.vectors import (
+    ACCELERATION,
+    VELOCITY,
+    Vector,
+    add,
+    cross,
+    dot,
+    put,
+    scale,
+    sub,
+    to_ground,
+)
 
 _POINTS = 12  # samples that a polynomial passes through
 _NODES = np.arange(_POINTS) - (_POINTS // 2 - 1.0)
@@ -48,3 +62,28 @@ def _interpolate(table: Array, shares: Array, weights: Array, values: Array) -> 
             for column in range(len(out)):
                 out[column] += weight * known[column]
             row = row + 1 if row + 1 < count else 0
+
+
+def squared_up(assembly: Assembly, states: Array) -> Array:
+    """Interpolated `states`, once the ground is exact and idly spinning bodies are rigid again."""
+    states[:, -1] = assembly.state[-1]
+    for spin in assembly.spins:
+        for body, line in spin.items():
+            across, _, axis = map(tuple, line.rotation.T.tolist())
+            _square_up(states, assembly.layout.index[body], axis, across)
+    return states
+
+
+@compiled
+def _square_up(states: Array, body: int, axis: Vector, across: Vector) -> None:
+    """Make the body's matrices rotations again, without moving its `axis`."""
+    third = cross(axis, across)
+    for sample in range(len(states)):
+        state = states[sample]
+        z, x = to_ground(state, body, axis), to_ground(state, body, across)
+        x = sub(x, scale(dot(x, z), z))
+        x = scale(1.0 / math.sqrt(dot(x, x)), x)
+        y = cross(z, x)
+        for k in range(3):
+            row = add(scale(x[k], across), add(scale(y[k], third), scale(z[k], axis)))
+            put(state, body, 3 * k, row)

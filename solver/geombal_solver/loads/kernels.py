@@ -18,7 +18,15 @@ from geombal_solver.kinematics.equations import (
     System,
     Work,
 )
-from geombal_solver.kinematics.newton import first_node, get_twist, prepare, put_twist
+from geombal_solver.kinematics.lanes import LANES, lane
+from geombal_solver.kinematics.newton import (
+    first_node,
+    get_twist,
+    load_poses,
+    prepare,
+    put_twist,
+    work_in_lanes,
+)
 from geombal_solver.kinematics.sparse import solve
 from geombal_solver.kinematics.vectors import (
     ACCELERATION,
@@ -88,14 +96,14 @@ def inertia_wrenches(
 
 
 @inlined
-def _least_multipliers(system: System, work: Work, needed: Array, passes: int) -> None:
-    """Leave in `work.residual` the least λ with Jᵀλ = `needed` (bodies, 6)."""
+def _least_multipliers(system: System, work: Work, passes: int) -> None:
+    """Leave in `work.residual` the least λ whose Jᵀλ are the wrenches in the state's last six."""
     planar, tiles, values, multipliers = system.planar, system.tiles, work.values, work.residual
     for row in range(len(multipliers)):
         multipliers[row] = 0.0
     for done in range(passes):
-        for body in range(len(needed)):
-            force, moment = get(needed, body, 0), get(needed, body, 3)
+        for body in range(len(work.state) - 1):
+            force, moment = get(work.state, body, ACCELERATION), get(work.state, body, ALPHA)
             put_twist(planar, values, first_node(planar, body), force, moment)
         for k in range(len(tiles) if done else 0):
             left = get(values, tiles[k, 3], 0)
@@ -108,6 +116,29 @@ def _least_multipliers(system: System, work: Work, needed: Array, passes: int) -
             node = get(values, tiles[k, 3], 0)
             for row in range(tiles[k, 0], tiles[k, 1]):
                 multipliers[row] += dot(get(work.jacobian, 4 * row + tiles[k, 2], 0), node)
+
+
+@inlined
+def _add_reactions(
+    system: System, work: Work, units: tuple[float, float], table: Array, case: int
+) -> None:
+    """Add the multipliers of each lane to one `case` of its sample in `table`."""
+    pairs, multipliers = system.pairs, work.residual
+    for pair in range(len(pairs)):
+        kind, first = pairs[pair, KIND], pairs[pair, FIRST_ROW]
+        unit = units[0] if kind == POINTS else units[1]
+        if kind == DRIVEN or pairs[pair, PUSHED]:
+            at = table.shape[2] - len(system.laws) + pairs[pair, LAW]
+            for k in range(len(table)):
+                table[k, case, at] = lane(unit * multipliers[first], k)
+        elif kind != IDLE:
+            at, total = 6 * pairs[pair, JOINT] + (7 if kind == POINTS else 10), (0.0, 0.0, 0.0)
+            for row in range(first, pairs[pair, END_ROW]):
+                force, moment = get_twist(system.planar, work.jacobian, 4 * row + 2)
+                total = add(total, scale(multipliers[row], force if kind == POINTS else moment))
+            for axis in range(3):
+                for k in range(len(table)):
+                    table[k, case, at + axis] += lane(unit * total[axis], k)
 
 
 @compiled
@@ -127,24 +158,17 @@ def joint_reactions(
     joint's torque or force. `units` are the force and the moment that turn them into SI. A second
     of `passes` wins back the digits that rows of unequal weight cost.
     """
-    planar, pairs = system.planar, system.pairs
-    for sample in range(len(states)):
-        prepare(system, work, states[sample], 0.0, 0.0)
-        out, multipliers = table[sample], work.residual
-        for case in range(len(out)):
-            _least_multipliers(system, work, wrenches[sample, case], passes)
-            for pair in range(len(pairs)):
-                kind, first = pairs[pair, KIND], pairs[pair, FIRST_ROW]
-                if kind == DRIVEN or pairs[pair, PUSHED]:
-                    at = out.shape[1] - len(system.laws) + pairs[pair, LAW]
-                    out[case, at] = multipliers[first] * (units[1] if kind == DRIVEN else units[0])
-                elif kind != IDLE:
-                    at = 6 * pairs[pair, JOINT] + (7 if kind == POINTS else 10)
-                    total = 0.0, 0.0, 0.0
-                    for row in range(first, pairs[pair, END_ROW]):
-                        force, moment = get_twist(planar, work.jacobian, 4 * row + 2)
-                        total = add(
-                            total, scale(multipliers[row], force if kind == POINTS else moment)
-                        )
-                    total = scale(units[0] if kind == POINTS else units[1], total)
-                    put(out, case, at, add(get(out, case, at), total))
+    lanes = work_in_lanes(work)
+    for first in range(0, len(states), LANES):
+        end = min(first + LANES, len(states))
+        load_poses(work, states[first:end])
+        prepare(system, lanes, 0.0, 0.0)
+        for case in range(table.shape[1]):
+            for k in range(end - first):
+                for body in range(wrenches.shape[2]):
+                    for axis in range(6):
+                        work.state[body, ACCELERATION + axis, k] = wrenches[
+                            first + k, case, body, axis
+                        ]
+            _least_multipliers(system, lanes, passes)
+            _add_reactions(system, lanes, units, table[first:end], case)

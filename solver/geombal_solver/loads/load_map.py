@@ -13,7 +13,6 @@ from geombal_solver.errors import InputError, suggest
 from geombal_solver.inertia import Inertia
 from geombal_solver.kinematics import Motion
 from geombal_solver.kinematics.motion import most_samples
-from geombal_solver.kinematics.thinning import TOLERANCE, thinned
 from geombal_solver.kinematics.vectors import OMEGA, VELOCITY, Vector
 from geombal_solver.loads.applied import AppliedLoad
 from geombal_solver.loads.kernels import inertia_wrenches
@@ -238,7 +237,7 @@ class LoadMap:
         """Shaking force, shaking moment and drive torque, in SI, from totals (..., 7)."""
         arm = self._size / self.motion.assembly.layout.stride
         convert = np.diag([-1.0] * 3 + [-self._size] * 3 + [arm]) * self._force
-        if self.about.any():
+        if any(self.about.tolist()):
             convert[:3, 3:6] = skew(self.about).T * self._force
         return np.asarray(totals @ convert)
 
@@ -267,18 +266,7 @@ class LoadMap:
 
         if len(motion.cycle.change_points):
             return motion.cycle.bridge(motion.drive_position / stride, solve_at)
-        # An outside load or a law may be a short pulse, and the cases differ too much in size.
-        if self.applied or motion.mechanism.law or wrenches.shape[1] > 1:
-            return solve(motion.states, wrenches)
-        # The steady running itself is good to no more.
-        tolerance = 1e-9 if self.steady else TOLERANCE
-        return thinned(
-            motion.cycle,
-            len(wrenches),
-            lambda k: solve(motion.states[k], wrenches[k]),
-            1.0,
-            tolerance,
-        )
+        return solve(motion.states, wrenches)
 
     def _columns(self, body: str, reactions: bool) -> Array:
         """The table of loads for each of a body's unit parameters, shape (samples, columns, 10)."""

@@ -176,7 +176,7 @@ def _shared(assembly: Assembly, system: System) -> list[str]:
         return []  # No equation is redundant.
     work, state, names = Work.of(system), assembly.state.copy(), list(assembly.mechanism.joints)
     correct(system, work, state, assembly.angle, 1.0)
-    rows, pulls = _rows(system), work.jacobian.reshape(-1, 2, 6)
+    rows, pulls = _rows(system), work.jacobian[..., 0].reshape(-1, 2, 6)
     if system.planar:
         pulls = pulls[:, :, [0, 1, 3, 4, 5, 2]]
     pulls *= np.random.default_rng(0).normal(size=(len(rows), 1, 1))

@@ -1,5 +1,6 @@
 """The loads of a mechanism over one cycle."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -45,7 +46,7 @@ class Loads:
         self._figures = dict(zip(model.columns, figures(table, model.starts), strict=True))
         table.flags.writeable = False
         self._figures.update({name: figure(series) for name, series in responses.items()})
-        if not np.isfinite([self._figures[name].rms for name in SHAKING]).all():
+        if not all(math.isfinite(self._figures[name].rms) for name in SHAKING):
             raise InputError("the loads are too large to work out. Check the speed and the masses.")
 
     @property
