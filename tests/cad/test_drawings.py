@@ -195,7 +195,7 @@ def test_the_span_over_teeth_is_that_of_the_tables():
         assert gear.span() == (count, approx(span, abs=1e-4))
 
 
-@pytest.mark.parametrize("offset", [0.1, 0.7, 3.3, 17.9])
-def test_a_trimming_hole_may_go_half_way_through_wherever_the_plate_lies(offset):
-    disc = cq.Workplane(origin=(0, 0, offset)).circle(40).circle(6).extrude(14)
+@pytest.mark.parametrize("thickness", [14 - 1e-6, 14, 14.9])
+def test_rounding_in_a_plates_thickness_costs_its_trimming_holes_no_depth(thickness):
+    disc = cq.Workplane().circle(40).circle(6).extrude(thickness)
     assert find_trim(Survey.of(part_of(disc)), 1e-5, None).depth == 7

@@ -11,7 +11,6 @@ import geombal
 from best_designs import example, flywheel
 from geombal.features.strength.assessment import Strengths
 from geombal.features.strength.step import StrengthStep
-from geombal.features.strength.survey import survey
 from geombal.model.machine import Evidence
 from geombal.pipeline.verification import checked
 from geombal_cad.attachments import HUBS
@@ -184,7 +183,7 @@ def test_a_flywheels_key_carries_the_working_torque_at_any_speed():
     data = rotor("600 rpm", loads={"work": work}, flywheel=wheel)
     machine = balanced(data).machine
     design = geombal.Design.from_dict(data)
-    found = Strengths(design, survey(design, machine))
+    found = Strengths(design, machine)
     fast, slow = (
         next(
             m.load for m in found.margins(ratio) if (m.part, m.what) == ("flywheel", "key pressure")
