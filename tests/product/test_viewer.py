@@ -62,7 +62,9 @@ def engine(tmp_path_factory):
         found = geombal.import_assembly(
             "my engine.step", auto=True, material="steel", speed="900 rpm", out="engine.toml"
         )
-    page, faults = opened(folder / "engine.html", viewport={"width": 900, "height": 600})
+    page, faults = opened(
+        folder / "engine.html", viewport={"width": 820, "height": 560}, has_touch=True
+    )
     yield SimpleNamespace(folder=folder, model=model, at=at, found=found, page=page)
     page.close()
     assert faults == []
@@ -71,7 +73,7 @@ def engine(tmp_path_factory):
 @pytest.fixture
 def page(engine):
     yield engine.page
-    engine.page.evaluate(f"v = {VIEWER}; v.lit.clear(); v.share = 0; v.showFrame(true); v.reset()")
+    engine.page.evaluate(f"v = {VIEWER}; v.share = 0; v.inputs.frame.value = 'clear'; v.reset()")
 
 
 def on_piston(engine, share):
@@ -125,6 +127,20 @@ def test_the_view_is_turned_and_zoomed_and_comes_back(page):
     assert np.abs(pixels(page) - first).mean() < 0.1
 
 
+def test_one_finger_turns_the_view_and_two_zoom_it(page):
+    def touch(*stages):
+        session = page.context.new_cdp_session(page)
+        for kind, xs in zip(("touchStart", "touchMove", "touchEnd"), (*stages, []), strict=True):
+            points = [{"x": x, "y": 250, "id": k} for k, x in enumerate(xs)]
+            session.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+        return page.evaluate(f"c = {VIEWER}.view.camera; [c.zoom, c.quaternion.toArray()]")
+
+    zoom, turned = touch([200], [280])
+    page.click("[name=reset]")
+    closer, unturned = touch([200, 300], [150, 350])
+    assert zoom == 1 and closer > 1.5 and turned != approx(unturned, abs=0.05)
+
+
 def test_an_assumption_lights_its_part_through_the_others(page):
     page.select_option("[name=frame]", "solid")
     assert yellow(pixels(page)) == 0
@@ -152,7 +168,9 @@ def test_the_copied_command_overrules_the_assumption(engine, page, capfd):
 
 def test_without_webgl_the_page_says_so_and_the_rest_works(engine):
     script = "HTMLCanvasElement.prototype.getContext = () => null"
-    page, faults = opened(engine.folder / "engine.html", script)
+    page, faults = opened(
+        engine.folder / "engine.html", script, viewport={"width": 300, "height": 200}
+    )
     page.locator("[data-parts]").first.click()
     assert "no WebGL" in page.inner_text(".viewer") and "--ignore" in page.inner_text("aside")
     page.close()
@@ -219,8 +237,11 @@ def test_numbers_play_as_a_skeleton_but_only_while_in_sight(tmp_path):
     analysis = geombal.analyze(geombal.Design.from_dict(data))
     viewer = viewer_markup(machine_scene(analysis.design, {"loads": analysis.loads}, ()))
     file = tmp_path / "a.html"
-    file.write_text(f"<!DOCTYPE html>{viewer}<p style='height: 9in'>{viewer_assets()}", "utf-8-sig")
-    small = {"width": 500, "height": 300}
+    file.write_text(
+        f"<!DOCTYPE html><body style='--viewer-height: 280px'>{viewer}<p style='height: 9in'>{viewer_assets()}",
+        "utf-8-sig",
+    )
+    small = {"width": 360, "height": 300}
     page, faults = opened(file, reduced_motion="no-preference", viewport=small)
     page.wait_for_function(f"{VIEWER}.share > 0.01")
     page.evaluate("scrollTo(0, 800)")
@@ -240,7 +261,7 @@ def test_a_notebook_holds_several_results_with_their_viewers(engine, tmp_path):
     file.write_text(
         "<!DOCTYPE html>" + balance._repr_html_() + engine.found._repr_html_(), "utf-8-sig"
     )
-    page, faults = opened(file, viewport={"width": 500, "height": 400})
+    page, faults = opened(file, viewport={"width": 300, "height": 200})
     counts = f"geombal.ready.then(() => {VIEWER}.model.parts.filter(p => p.added).length)"
     assert [frame.evaluate(counts) for frame in page.frames[1:]] == [len(balance.parts), 0]
     text = page.inner_text("body")

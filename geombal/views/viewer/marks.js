@@ -4,7 +4,7 @@ const INK = "#1d242b", DRIVE_INK = "#d12d21";
 
 class Marks {
   constructor(pen, view) {
-    Object.assign(this, { pen, view });
+    Object.assign(this, { pen, view, written: [] });
     Object.assign(pen, { lineCap: "round", lineJoin: "round", textAlign: "center", textBaseline: "middle", font: "600 12px system-ui, sans-serif" });
   }
 
@@ -31,7 +31,11 @@ class Marks {
     this.line(Array.from({ length: 21 }, (_, k) => [x + radius * Math.cos(k * Math.PI / 10), y + radius * Math.sin(k * Math.PI / 10)]), color, 1.5, { fill });
   }
 
+  // Words that would cover earlier ones are left out.
   text(words, [x, y], color) {
+    const half = this.pen.measureText(words).width / 2 + 1;
+    if (this.written.some((other) => Math.abs(other.x - x) < other.half + half && Math.abs(other.y - y) < 12)) return;
+    this.written.push({ x, y, half });
     Object.assign(this.pen, { strokeStyle: "#ffffffe0", lineWidth: 4, fillStyle: color });
     this.pen.strokeText(words, x, y);
     this.pen.fillText(words, x, y);
@@ -43,9 +47,11 @@ class Marks {
     pen.setLineDash([14, 5, 1, 5]);
     this.line(view.shaft.map((end) => view.project(end)), DRIVE_INK, 1, { rim: 0 });
     pen.setLineDash([]);
-    for (const joint of joints) this.joint(joint, scale, sense);
+    const labels = [...joints].sort((a, b) => b.drive - a.drive).map((joint) => this.joint(joint, scale, sense));
+    for (const label of labels) if (label) this.text(...label);
   }
 
+  // Draws one joint, and gives its label, if it is to have one.
   joint(joint, scale, sense) {
     const { view } = this, pixel = view.metresAPixel * (joint.drive ? 1 : scale);
     const center = joint.point.clone().applyMatrix4(joint.body.matrix), axis = joint.axis.clone().transformDirection(joint.body.matrix);
@@ -67,8 +73,8 @@ class Marks {
     }
     this.dot(middle, 1.2, color, color);
     const note = joint.drive ? " (drive)" : joint.ratio === null ? "" : ` (×${Number(joint.ratio.toPrecision(4))})`;
-    const gap = note ? 36 : 15 * scale;
-    if (note || scale === 1) this.text(joint.name + note, [middle[0] + (note ? 0 : gap), middle[1] + (note ? gap : -gap)], color);
+    const [x, y] = middle, place = note ? [x, y + 36] : [x + 11 + this.pen.measureText(joint.name).width / 2, y - 14];
+    return note || scale === 1 ? [joint.name + note, place, color] : null;
   }
 
   // Each force as an arrow from the drive, with the path of its tip.
@@ -78,6 +84,7 @@ class Marks {
       const path = Array.from({ length: vectors.length / 3 }, (_, k) => view.project(view.tip(vectors.subarray(3 * k, 3 * k + 3))));
       this.line(path, `${color}70`, 1, { rim: 0 });
       this.arrow([start, view.project(view.tip(sampled(vectors, 3, share)))], color, 3);
+      this.dot(start, 2.5, color, color); // All that shows of a force that is gone.
     }
   }
 

@@ -31,8 +31,21 @@ function geometryOf(mesh, buffer) {
   const faces = new THREE.BufferGeometry().setAttribute("position", position).setIndex(new THREE.BufferAttribute(corners, 1));
   const edges = new THREE.BufferGeometry().setAttribute("position", position);
   edges.setIndex([...open].flatMap((side) => [Math.floor(side / count), side % count]));
-  faces.computeVertexNormals();
-  return { faces, edges };
+  return { faces: faces.setAttribute("normal", new THREE.BufferAttribute(normalsOf(points, corners), 3)), edges };
+}
+
+// Each triangle counts by its angle at the point. By area, the slivers of a rod would show as stripes.
+function normalsOf(points, corners) {
+  const normals = new Float32Array(points.length), [at, next, last, sum] = [0, 1, 2, 3].map(() => new THREE.Vector3());
+  corners.forEach((corner, k) => {
+    const first = k - (k % 3);
+    at.fromArray(points, 3 * corner);
+    next.fromArray(points, 3 * corners[first + ((k + 1) % 3)]).sub(at);
+    last.fromArray(points, 3 * corners[first + ((k + 2) % 3)]).sub(at);
+    const angle = next.angleTo(last);
+    sum.fromArray(normals, 3 * corner).addScaledVector(next.cross(last).normalize(), angle).toArray(normals, 3 * corner);
+  });
+  return normals;
 }
 
 // Bars between the joints, and a ball at the centre of mass. The ground is a block at each joint.

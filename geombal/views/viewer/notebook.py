@@ -11,6 +11,7 @@ from geombal.views.viewer.scene import Scene
 #: Jupyter aligns cells to the right, which suits numbers but not sentences.
 _STYLE = (
     "<style>.geombal :is(td, th, caption) { text-align: left !important; caption-side: top } "
+    ".geombal td { padding: 2px 12px 2px 4px } "
     ".geombal caption { font-weight: 600 } .geombal table { margin: 8px 0 !important }</style>"
 )
 

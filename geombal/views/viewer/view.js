@@ -34,8 +34,10 @@ class View {
     model.scene.add(this.camera.add(key, fill), new THREE.AmbientLight(0xffffff, 0.52));
     this.controls = new THREE.OrbitControls(this.camera, canvas);
     Object.assign(this.controls, { minZoom: 0.1, maxZoom: 200, zoomSpeed: 2 });
-    const { low, high } = spread(this.moving, this.axis), start = this.origin.dot(this.axis);
-    const ends = pin === model.drive ? [low - 0.06 * model.size, high + 0.06 * model.size] : [];
+    const driven = model.parts.filter((part) => part.body === model.drive.body).flatMap((part) => part.points);
+    const turned = [this.origin, ...driven.map((point) => point.clone().applyMatrix4(model.drive.body.matrix))];
+    const { low, high } = spread(turned, this.axis), start = this.origin.dot(this.axis);
+    const ends = pin === model.drive ? [low - 0.1 * model.size, high + 0.1 * model.size] : [];
     this.shaft = ends.map((end) => this.origin.clone().addScaledVector(this.axis, end - start));
   }
 
