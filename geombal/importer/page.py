@@ -124,6 +124,6 @@ def _motion(scene: Scene, loose: Sequence[str]) -> str:
 def _next_design(design: Path) -> Path:
     """A free name for the next design, since none is ever replaced: pump-2.toml for pump.toml."""
     stem, _, number = design.stem.rpartition("-")
-    is_later = number.isdecimal() and design.with_name(stem + design.suffix or "-").is_file()
+    is_later = stem and number.isdecimal() and design.with_name(stem + design.suffix).is_file()
     names = (design.with_stem(f"{stem if is_later else design.stem}-{k}") for k in count(2))
     return next(name for name in names if not os.path.lexists(name))

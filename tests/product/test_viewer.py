@@ -237,10 +237,8 @@ def test_numbers_play_as_a_skeleton_but_only_while_in_sight(tmp_path):
     analysis = geombal.analyze(geombal.Design.from_dict(data))
     viewer = viewer_markup(machine_scene(analysis.design, {"loads": analysis.loads}, ()))
     file = tmp_path / "a.html"
-    file.write_text(
-        f"<!DOCTYPE html><body style='--viewer-height: 280px'>{viewer}<p style='height: 9in'>{viewer_assets()}",
-        "utf-8-sig",
-    )
+    body = f"<body style='--viewer-height: 280px; height: 1500px'>{viewer}{viewer_assets()}"
+    file.write_text(f"<!DOCTYPE html>{body}", "utf-8-sig")
     small = {"width": 360, "height": 300}
     page, faults = opened(file, reduced_motion="no-preference", viewport=small)
     page.wait_for_function(f"{VIEWER}.share > 0.01")

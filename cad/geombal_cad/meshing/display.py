@@ -24,6 +24,8 @@ _SAG, _TURN = 2e-3, 0.7
 _CREASE = 0.6
 #: A mesh with more facets is thinned.
 _MANY = 30_000
+#: A shape is compared with so many others of its volume, to find one that it is a copy of.
+_RIVALS = 4
 
 
 class DisplayMesh(NamedTuple):
@@ -35,17 +37,21 @@ class DisplayMesh(NamedTuple):
 
 def display_meshes(shapes: Iterable[tuple[cq.Shape, float]]) -> Iterator[tuple[DisplayMesh, Pose]]:
     """For each shape [mm] and its volume, a mesh and where that stands. Copies share one mesh."""
-    mesh_of, marks_of = cache(_mesh), cache(_marks)
-    meshed: dict[str, list[cq.Shape]] = defaultdict(list)
+    marks, known = cache(_marks), dict[cq.Shape, tuple[DisplayMesh, Pose]]()
+    by_volume: dict[str, list[cq.Shape]] = defaultdict(list)
+
+    def meshed(shape: cq.Shape, alike: list[cq.Shape]) -> tuple[DisplayMesh, Pose]:
+        for other in alike[:_RIVALS]:
+            if fit := _fit(marks(other), marks(shape)):
+                return known[other][0], fit
+        alike.append(shape)
+        return _mesh(shape), Pose()
+
     for shape, volume in shapes:
-        bare, place, alike = unplaced(shape), pose_of(shape.location()), meshed[f"{volume:.6g}"]
-        for other in alike:
-            if fit := Pose() if other == bare else _fit(marks_of(other), marks_of(bare)):
-                yield mesh_of(other), place @ fit
-                break
-        else:
-            alike.append(bare)
-            yield mesh_of(bare), place
+        if (bare := unplaced(shape)) not in known:
+            known[bare] = meshed(bare, by_volume[f"{volume:.6g}"])
+        mesh, pose = known[bare]
+        yield mesh, pose_of(shape.location()) @ pose
 
 
 def _marks(shape: cq.Shape) -> Array:

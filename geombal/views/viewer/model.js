@@ -104,7 +104,7 @@ class Model {
 
   add(entry, geometries, pose) {
     const body = this.bodies[entry.body], group = new THREE.Group();
-    const skin = new THREE.MeshPhongMaterial({ shininess: 40, polygonOffset: true, polygonOffsetFactor: 1, polygonOffsetUnits: 1 });
+    const skin = new THREE.MeshLambertMaterial({ polygonOffset: true, polygonOffsetFactor: 1, polygonOffsetUnits: 1 });
     const ink = new THREE.LineBasicMaterial({ transparent: true, depthWrite: false });
     const part = { ...entry, body, group, skin, ink, meshes: [], points: [], isFrame: body === this.ground && !entry.added };
     for (const { faces, edges } of geometries) {
@@ -149,7 +149,6 @@ class Model {
       part.group.children.forEach((child) => (child.renderOrder = child.isMesh ? 0 : 1));
       Object.assign(part.skin, { opacity, transparent: isLit || opacity < 1, depthWrite: opacity === 1 });
       part.skin.color.set(isLit ? "#ffd21f" : part.color);
-      part.skin.specular.set(0x1c1c1c);
       part.skin.emissive.set(part === chosen ? 0x3c3c3c : isLit ? 0x221400 : 0);
       part.ink.color.set(isLit ? "#6b4300" : part.color).multiplyScalar(isLit || opacity < 1 ? 0.6 : 0.28);
       part.ink.opacity = isFaded && part.isFrame ? 0.2 : opacity < 1 ? 0.42 : 0.9;

@@ -27,11 +27,11 @@ class View {
     const stands = up ? [vector(up)] : !this.frame.length && bank.length() > slides.length / 2 ? [bank] : [];
     this.camera = new THREE.OrthographicCamera();
     this.camera.up.copy(this.upright(stands, slides.map(axisOf)));
-    const key = new THREE.DirectionalLight(0xffffff, 0.36), fill = new THREE.DirectionalLight(0xffffff, 0.34);
+    const key = new THREE.DirectionalLight(0xffffff, 0.4), fill = new THREE.DirectionalLight(0xffffff, 0.38);
     key.position.set(-0.45, 0.8, 0.75);
     fill.position.set(0.25, -0.1, 1);
     key.target = fill.target = this.camera;
-    model.scene.add(this.camera.add(key, fill), new THREE.AmbientLight(0xffffff, 0.52));
+    model.scene.add(this.camera.add(key, fill), new THREE.AmbientLight(0xffffff, 0.5));
     this.controls = new THREE.OrbitControls(this.camera, canvas);
     Object.assign(this.controls, { minZoom: 0.1, maxZoom: 200, zoomSpeed: 2 });
     const driven = model.parts.filter((part) => part.body === model.drive.body).flatMap((part) => part.points);
@@ -73,7 +73,6 @@ class View {
     parts.forEach((part, k) => {
       part.group.visible = !part.isFrame && !part.clear;
       part.skin.color.set(0);
-      part.skin.specular.set(0);
       part.skin.emissive.set(k + 1);
       part.ink.visible = false;
     });
