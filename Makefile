@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 LOWEST ?= .venv-lowest
 
-.PHONY: demo test test-lowest crank-draws import-draws linkages lint docs bench
+.PHONY: demo test test-lowest crank-draws import-draws linkages lint docs pictures bench
 .DELETE_ON_ERROR:
 
 demo: .venv/installed
@@ -43,6 +43,10 @@ lint: .venv/installed-test
 # The manual as a site, in site/. A broken link or a page outside the navigation fails it.
 docs: .venv/installed-test
 	$(BIN)/mkdocs build
+
+# Draws the manual's pictures and its gallery from real runs. ONLY= names some.
+pictures: .venv/installed-test
+	PYTHONPATH=scripts:tests $(BIN)/python -m pictures $(ONLY)
 
 bench: .venv/installed-bench
 	$(BIN)/python benchmarks/run.py

@@ -41,6 +41,7 @@ markdown_extensions:
 nav:
   - Start:
       - Overview: index.md
+      - gallery.md
       - glossary.md
   - Guides:
       - guides/engine.md

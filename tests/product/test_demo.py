@@ -2,6 +2,7 @@
 
 import re
 from itertools import combinations
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -46,6 +47,19 @@ def test_the_files_cancel_the_force_and_lower_the_moment(written):
     before, verified = result["before"], result["verified"]
     assert verified["shaking_force"]["rms"] < 1e-4 * before["shaking_force"]["rms"]
     assert verified["shaking_moment"]["rms"] < before["shaking_moment"]["rms"]
+
+
+def test_the_readme_quotes_this_run(written):
+    result = written[0].to_dict()
+    force, moment, torque = (
+        [result[stage][load]["rms"] for stage in ("before", "verified")]
+        for load in ("shaking_force", "shaking_moment", "drive_torque")
+    )
+    readme = (Path(__file__).parents[2] / "README.md").read_text("utf-8")
+    assert f"add {result['verified_added_mass']:.2f} kg" in readme
+    assert f"its {force[0]:.2f} N" in readme
+    for before, after in (moment, torque):
+        assert f"from {before:.2f} to {after:.2f} N·m" in readme
 
 
 def test_the_terminal_gives_the_verdict_in_25_lines(written, capfd):

@@ -10,10 +10,10 @@ from pathlib import Path
 import cadquery as cq
 import numpy as np
 import pytest
-from follow_guide import GUIDES, steps
 from pytest import approx
 
 import geombal
+from follow_guide import GUIDES, steps
 
 RPM = math.pi / 30
 

@@ -1,0 +1,1 @@
+"""The pictures of the manual, drawn from real runs by `make pictures`."""
