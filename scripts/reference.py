@@ -78,7 +78,7 @@ MEMBERS = {
     "Optimization": "design parameters loads export",
     "Sweep": "rows",
     "Distribution": "inertias before after",
-    "Imported": "design text assumptions question notes guesses parts linkage unfinished",
+    "Imported": "design text page assumptions question notes guesses parts linkage unfinished",
     "Trim": "corrections passed require_passed notes plot export",
     "MassProperties": "mass center inertia principal_moments principal_axes volume parts export",
     "BodyProperties": "bodies export",

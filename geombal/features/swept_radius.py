@@ -26,7 +26,7 @@ class Radii(Record):
 
 
 class SweptRadii(Section):
-    """The key `swept_radius`, by each body that turns or rocks in the ground and gains parts."""
+    """The radius that each pivoted body sweeps, if it gains parts. `before` is null with no solids."""
 
     rank = 60
     swept_radius: dict[str, Radii] = {}  # noqa: RUF012

@@ -143,7 +143,7 @@ class Findings:
 
 
 class Checks(Section):
-    """The checks, and what could not be checked, with the reason.
+    """The checks, what could not be checked, and the later checks that an old folder fails.
 
     An earlier release's folder keeps its verdict, though it `would_fail` some later checks.
     """
