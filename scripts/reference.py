@@ -7,7 +7,6 @@ To change that text, edit the field's description, the option's help or the docs
 import inspect
 import json
 import re
-from functools import cached_property
 from importlib import import_module
 from pathlib import Path
 from pkgutil import walk_packages
@@ -213,8 +212,12 @@ def call(function):
 
 
 def member(kind, name):
-    found = getattr(kind, name, None)
-    return call(found) if callable(found) and not isinstance(found, cached_property) else name
+    """A method with its parameters, or an attribute. One that the class has lost is an error."""
+    if re.search(rf"^    {name}:|self\.{name}\b", inspect.getsource(kind), re.MULTILINE):
+        found = getattr(kind, name, None)
+    else:
+        found = getattr(kind, name)
+    return call(found) if inspect.isfunction(found) or inspect.ismethod(found) else name
 
 
 def functions(found):
