@@ -26,7 +26,7 @@ class Radii(Record):
 
 
 class SweptRadii(Section):
-    """The radius that each pivoted body sweeps, if it gains parts. `before` is null with no solids."""
+    """The radius swept by each pivoted body that gains parts. `before` is null with no solids."""
 
     rank = 60
     swept_radius: dict[str, Radii] = {}  # noqa: RUF012
