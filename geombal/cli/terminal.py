@@ -17,6 +17,8 @@ _PLAIN = {
     "³": "^3", "°": " deg", "µ": "u", "±": "+/-", "…": "...", "ω": "w",
 }  # fmt: skip
 _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+#: The columns of output that goes to a file.
+_WIDE = 120
 _NUMERIC = re.compile(r"[-+−<]?\s?\.?\d|-?$")
 
 
@@ -55,7 +57,11 @@ def print_table(table: Table) -> None:
     from rich.table import Table as Grid
     from rich.text import Text
 
+    console = Console(width=None if sys.stdout.isatty() else _WIDE)
+
     def text(cell: str, style: str = "") -> Text:
+        # A narrow terminal has no room to line up the figures after their names.
+        cell = cell if console.width >= _WIDE else re.sub(r": {2,}", ": ", cell)
         return Text(printable(cell, sys.stdout), style)
 
     if not table.rows:
@@ -68,7 +74,6 @@ def print_table(table: Table) -> None:
         grid.add_column(heading, justify="right" if numeric else "left", overflow="fold")
     for row in table.rows:
         grid.add_row(*map(text, row))
-    console = Console(width=None if sys.stdout.isatty() else 120)
     parts = (text(table.title, "bold"), grid, "")
     if console.is_terminal:
         console.print(*parts, sep="\n")
