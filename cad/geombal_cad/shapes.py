@@ -77,6 +77,12 @@ def pose_of(place: cq.Location) -> Pose:
     return Pose(rows[:, :3], rows[:, 3] / MM)
 
 
+def rigid_pose(shape: cq.Shape) -> Pose | None:
+    """Where a shape's location puts it [m], unless that mirrors or scales it."""
+    pose = pose_of(shape.location())
+    return pose if abs(np.linalg.det(pose.rotation) - 1) < 1e-9 else None
+
+
 def unplaced(shape: cq.Shape) -> cq.Shape:
     """`shape` without its location, which is what all its placed copies have in common."""
     return cq.Shape.cast(shape.wrapped.Located(TopLoc_Location()))

@@ -78,8 +78,16 @@ def read_result(file: Path) -> tuple[Job, Result]:
     return job, result
 
 
-def read_part(design: Design, record: PartRecord, folder: Path) -> Part:
-    """The part as its STEP file in `folder` has it now."""
+def read_parts(design: Design, records: Sequence[PartRecord], folder: Path) -> tuple[Part, ...]:
+    """The parts as their STEP files in `folder` have them now. Each is weighed from its own."""
+    if not records:
+        return ()
+    from geombal_cad.copies import sharing_solids
+
+    return tuple(sharing_solids([_read_part(design, record, folder) for record in records]))
+
+
+def _read_part(design: Design, record: PartRecord, folder: Path) -> Part:
     from geombal_cad.files import read_components
     from geombal_cad.shapes import as_one
 

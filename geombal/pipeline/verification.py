@@ -12,7 +12,7 @@ from geombal.model.machine import Check, Checks, Evidence, Machine
 from geombal.model.parts import Parts, Source
 from geombal.model.results import Heading, Result
 from geombal.pipeline.outcome import MachineOutcome
-from geombal.pipeline.read_back import RESULT, read_part, read_result
+from geombal.pipeline.read_back import RESULT, read_parts, read_result
 from geombal.pipeline.steps import announced, changed, steps_of
 from geombal_cad.part import Part
 from geombal_cad.system_libraries import naming_missing_libraries
@@ -78,7 +78,7 @@ def verify_files(job: Job, result: Result, folder: Path) -> Verification:
     """Verify the parts that `result` lists in `folder`. None of the design's own files is read."""
     design, steps, bodies = job.design, steps_of(job), result[Source].bodies
     job.progress("Reading the parts back")
-    parts = tuple(read_part(design, record, folder) for record in result[Parts].parts)
+    parts = read_parts(design, result[Parts].parts, folder)
     replaced = {part.body for part in parts if part.role == "equivalent"}
     numbers = [(b, body.numbers.as_inertia()) for b, body in bodies.items() if b not in replaced]
     inertias = by_body([*numbers, *((p.body, p.inertia) for p in parts if p.body != GROUND)])

@@ -149,18 +149,21 @@ class Surface:
         centre and half sizes.
         """
         triangles = self.vertices[self.faces]
+        a, b, c = triangles.transpose(1, 2, 0)
+        # The corners of each triangle's box, shape (6, triangles), in the `order` of the level.
+        bounds = np.vstack([np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c)])
+        order, counts = np.arange(len(triangles)), np.array([len(triangles)])
         levels, children, total = [], [], 0
-        counts = np.array([len(triangles)])
         while len(counts):
-            starts = np.cumsum(counts) - counts
-            low = np.minimum.reduceat(triangles.min(axis=1), starts)
-            high = np.maximum.reduceat(triangles.max(axis=1), starts)
+            starts, own = np.cumsum(counts) - counts, bounds.take(order, axis=1)
+            low = np.minimum.reduceat(own[:3], starts, axis=1).T
+            high = np.maximum.reduceat(own[3:], starts, axis=1).T
             boxes = np.stack([(high + low) / 2, (high - low) / 2, low], axis=1)
             splits = counts > 1
-            levels.append(np.where(splits[:, None, None], boxes, triangles[starts]))
+            levels.append(np.where(splits[:, None, None], boxes, triangles[order[starts]]))
             total += len(counts)
             children.append(np.where(splits, total + 2 * (np.cumsum(splits) - 1), -1))
-            triangles = _sorted_in_groups(triangles, counts)[np.repeat(splits, counts)]
+            order = order[_sorted_in_groups(own[:3] + own[3:], counts)[np.repeat(splits, counts)]]
             counts = np.column_stack([counts // 2, counts - counts // 2])[splits].ravel()
         return np.concatenate(levels), np.concatenate(children).astype(np.int64)
 
@@ -168,10 +171,9 @@ class Surface:
 _MADE: WeakKeyDictionary[Part, Surface] = WeakKeyDictionary()
 
 
-def _sorted_in_groups(triangles: Array, counts: Indices) -> Array:
-    """Sorts each run of `counts` triangles along the axis on which their centres spread most."""
+def _sorted_in_groups(centers: Array, counts: Indices) -> Indices:
+    """What sorts each run of `counts` centres (3, n) along the axis on which they spread most."""
     starts, groups = np.cumsum(counts) - counts, np.repeat(np.arange(len(counts)), counts)
-    centers = triangles.min(axis=1) + triangles.max(axis=1)
-    spread = np.maximum.reduceat(centers, starts) - np.minimum.reduceat(centers, starts)
-    keys = centers[np.arange(len(centers)), spread.argmax(axis=1)[groups]]
-    return triangles[np.lexsort((keys, groups))]
+    spread = np.maximum.reduceat(centers, starts, 1) - np.minimum.reduceat(centers, starts, 1)
+    keys = centers[spread.argmax(axis=0)[groups], np.arange(len(groups))]
+    return np.lexsort((keys, groups))

@@ -1,18 +1,16 @@
 """Coarse meshes to look at. They are cut open along the edges that a picture should show."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cache
 from typing import NamedTuple
 
 import cadquery as cq
 import numpy as np
-from OCP.BRepAdaptor import BRepAdaptor_Curve
 
+from geombal_cad.copies import originals
 from geombal_cad.meshing import topology
 from geombal_cad.meshing.shells import as_manifold, from_manifold
 from geombal_cad.meshing.tessellation import face_meshes
-from geombal_cad.shapes import pose_of, unplaced
 from geombal_cad.solids import bounds
 from geombal_cad.units import MM
 from geombal_solver.arrays import Array, Indices
@@ -24,8 +22,6 @@ _SAG, _TURN = 2e-3, 0.7
 _CREASE = 0.6
 #: A mesh with more facets is thinned.
 _MANY = 30_000
-#: A shape is compared with so many others of its volume, to find one that it is a copy of.
-_RIVALS = 4
 
 
 class DisplayMesh(NamedTuple):
@@ -37,42 +33,8 @@ class DisplayMesh(NamedTuple):
 
 def display_meshes(shapes: Iterable[tuple[cq.Shape, float]]) -> Iterator[tuple[DisplayMesh, Pose]]:
     """For each shape [mm] and its volume, a mesh and where that stands. Copies share one mesh."""
-    marks, known = cache(_marks), dict[cq.Shape, tuple[DisplayMesh, Pose]]()
-    by_volume: dict[str, list[cq.Shape]] = defaultdict(list)
-
-    def meshed(shape: cq.Shape, alike: list[cq.Shape]) -> tuple[DisplayMesh, Pose]:
-        for other in alike[:_RIVALS]:
-            if fit := _fit(marks(other), marks(shape)):
-                return known[other][0], fit
-        alike.append(shape)
-        return _mesh(shape), Pose()
-
-    for shape, volume in shapes:
-        if (bare := unplaced(shape)) not in known:
-            known[bare] = meshed(bare, by_volume[f"{volume:.6g}"])
-        mesh, pose = known[bare]
-        yield mesh, pose_of(shape.location()) @ pose
-
-
-def _marks(shape: cq.Shape) -> Array:
-    """Its corners, and a point on each edge [m], shape (n, 3). A copy keeps their order."""
-    corners = [vertex.toTuple() for vertex in shape.Vertices()]
-    curves = [BRepAdaptor_Curve(edge.wrapped) for edge in shape.Edges()]
-    on_edges = [c.Value(0.7 * c.FirstParameter() + 0.3 * c.LastParameter()).Coord() for c in curves]
-    return np.asarray(np.array(corners + on_edges) / MM)
-
-
-def _fit(first: Array, second: Array) -> Pose | None:
-    """The one pose that takes the `first` points to the `second`, if there is one (Kabsch)."""
-    if first.shape != second.shape:
-        return None
-    start, end = first.mean(axis=0), second.mean(axis=0)
-    left, spreads, right = np.linalg.svd((second - end).T @ (first - start))
-    rotation = left @ np.diag([1, 1, np.sign(np.linalg.det(left @ right))]) @ right
-    pose = Pose(rotation, end - rotation @ start)
-    # Points in one plane would fit a mirror image too.
-    fits = spreads[2] > 1e-8 * spreads[0] and np.abs(pose.apply(first) - second).max() < 1e-7
-    return pose if fits else None
+    mesh_of = cache(_mesh)
+    return ((mesh_of(shape), pose) for shape, pose in originals(shapes))
 
 
 def _mesh(shape: cq.Shape) -> DisplayMesh:

@@ -1,5 +1,6 @@
 """Turns solids into closed meshes."""
 
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 import cadquery as cq
@@ -11,6 +12,8 @@ from OCP.TopAbs import TopAbs_REVERSED
 from OCP.TopLoc import TopLoc_Location
 
 from geombal_cad.meshing import topology
+from geombal_cad.shapes import rigid_pose, unplaced
+from geombal_cad.units import MM
 from geombal_solver.arrays import Array, Indices
 from geombal_solver.errors import InputError
 
@@ -55,6 +58,15 @@ def face_meshes(
 
 
 def _closed_mesh(solid: cq.Shape, tolerance: float, angle: float) -> tuple[Array, Indices]:
+    """Placed copies of a solid share the work."""
+    if not (pose := rigid_pose(solid)):
+        return _meshed(solid, tolerance, angle)
+    vertices, faces = _meshed(unplaced(solid), tolerance, angle)
+    return vertices @ pose.rotation.T + MM * pose.position, faces
+
+
+@lru_cache(maxsize=32)
+def _meshed(solid: cq.Shape, tolerance: float, angle: float) -> tuple[Array, Indices]:
     vertices, faces = topology.merged(*face_meshes(solid, tolerance, angle)[:2])
     if len(topology.open_edges(faces)):
         faces = topology.welded(vertices, faces, _SAME)
