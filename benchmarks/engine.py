@@ -31,13 +31,15 @@ def main() -> None:
 
 def _single_loop(name: str, exact: Callable[[Array], Array], dimensions: str) -> None:
     design = geombal.load(path := example_path(name))
-    analysis, loaded, random = geombal.analyze(design), [], Random(0)
+    analysis, loaded, random = geombal.analyze(design), {}, Random(0)
     theirs, angles = with_mujoco.revolution(analysis), analysis.motion.angles
     _repeated(name, design, exact, theirs, "MuJoCo", 1 / 4)
     closed, other = race(partial(exact, angles), theirs)
     row("  the closed form, of the shaking force alone", closed / other)
     reading, first, other = race(
-        lambda: loaded.append(geombal.load(path)), lambda: geombal.analyze(loaded.pop()), theirs
+        lambda: loaded.update(new=geombal.load(path)),
+        lambda: geombal.analyze(loaded["new"]),
+        theirs,
     )
     remark = f"{first * 1e3:.2f} ms, after {reading * 1e3:.2f} to load the file"
     row("  the first analysis of a newly loaded design", first / other, 1 / 3, remark)

@@ -1,6 +1,7 @@
 """The whole design file, and the order in which it is read."""
 
 from collections.abc import Mapping
+from functools import cache
 from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import BeforeValidator, Field, ValidationError
@@ -95,7 +96,7 @@ class DesignFile(FileTable):
     balance: Goals | None = Field(None, description="What a balance aims for.")
     cam: CamTable | None = Field(None, description="A cam that cancels the shaking moment.")
     interference: InterferenceTable = Field(
-        default_factory=InterferenceTable, description="Parts that may overlap."
+        default_factory=cache(InterferenceTable), description="Parts that may overlap."
     )
     distribute: DistributeTable | None = Field(None, description="What `distribute` may move.")
     optimize: OptimizeTable | None = Field(None, description="What `optimize` varies, and why.")
@@ -106,7 +107,7 @@ class DesignFile(FileTable):
     mounts: Mounts | None = Field(None, description="The frame on its elastic mounts.")
     grade: Grade | None = Field(None, description="The balance grade of ISO 21940-11.")
     strength: StrengthTable = Field(
-        default_factory=StrengthTable.model_construct,
+        default_factory=cache(StrengthTable.model_construct),
         description="The margin that parts must keep.",
     )
     bearings: dict[str, BearingTable] = Field(
@@ -163,8 +164,9 @@ def check_sizes(data: Mapping[str, Any]) -> None:
 def read_scope(data: Mapping[str, Any], units: Units) -> Scope:
     """The parameters and materials that the design's values refer to."""
     scope = Scope(units, resolve_parameters(data.get("parameters", {}), units))
-    materials = {}
-    given = {"materials": data.get("materials", {})}
+    if "materials" not in data:
+        return scope
+    materials, given = {}, {"materials": data["materials"]}
     for name, section in validate(_Preamble, given, scope).materials.items():
         built_in = known_material(name)
         if not (section.density or section.like or built_in):

@@ -68,26 +68,25 @@ class _Evaluator(NamedTuple):
     units: Units
 
     def value_of(self, node: ast.expr) -> Quantity:
-        result = self._value_of(node)
+        match node:
+            case ast.Name():
+                result = self._atom(self.expression.atom(node))
+            case ast.BinOp():
+                if isinstance(node.op, ast.Add | ast.Sub):
+                    self._refuse_split_number(node)
+                result = _operate(node.op, self.value_of(node.left), self.value_of(node.right))
+            case ast.Constant(value=int(power)):
+                result = Quantity(float(power))
+            case ast.UnaryOp(op=op, operand=operand):
+                x = self.value_of(operand)
+                result = x._replace(value=-x.value) if isinstance(op, ast.USub) else x
+            case ast.Call(func=ast.Name() as function, args=[_, *_] as arguments, keywords=[]):
+                result = self._call(self.expression.atom(function), arguments)
+            case _:
+                raise InputError("this is not a number or arithmetic. Check signs and brackets.")
         if not math.isfinite(result.value):
             raise OverflowError
         return result
-
-    def _value_of(self, node: ast.expr) -> Quantity:
-        match node:
-            case ast.Name():
-                return self._atom(self.expression.atom(node))
-            case ast.Constant(value=int(power)):
-                return Quantity(float(power))
-            case ast.UnaryOp(op=op, operand=operand):
-                x = self.value_of(operand)
-                return x._replace(value=-x.value) if isinstance(op, ast.USub) else x
-            case ast.BinOp(left=left, op=op, right=right):
-                self._refuse_split_number(node)
-                return _operate(op, self.value_of(left), self.value_of(right))
-            case ast.Call(func=ast.Name() as function, args=[_, *_] as arguments, keywords=[]):
-                return self._call(self.expression.atom(function), arguments)
-        raise InputError("this is not a number or arithmetic. Check signs and brackets.")
 
     def _atom(self, atom: float | str | Unit) -> Quantity:
         if isinstance(atom, Unit):
@@ -123,8 +122,8 @@ class _Evaluator(NamedTuple):
 
     def _refuse_split_number(self, node: ast.BinOp) -> None:
         """In a file of mm, the 1 of "1 + 3/8 in" would be a millimetre without a word."""
-        match node.op, node.right:
-            case ast.Add() | ast.Sub(), ast.BinOp(ast.BinOp(a, ast.Div(), b), ast.MatMult(), unit):
+        match node.right:
+            case ast.BinOp(ast.BinOp(a, ast.Div(), b), ast.MatMult(), unit):
                 atoms = [self.expression.atom(n) for n in (node.left, a, b) if type(n) is ast.Name]
             case _:
                 return

@@ -2,6 +2,7 @@
 
 import ast
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -22,18 +23,18 @@ _LITERAL = re.compile(rf"[-+]?\s*{_NUMBER.pattern}(?:\s*/\s*\d+|\s*[*×·]\s*10\
 
 @dataclass(frozen=True)
 class Expression:
-    """A syntax tree in which the name `_k` stands for `atoms[k]`: a number, a name or a unit.
+    """A syntax tree in which each name stands for one of the `atoms`: a number, a name or a unit.
 
     `x @ unit` gives x that unit. `unit_texts` are the units as they were written.
     """
 
     tree: ast.expr
-    atoms: tuple[float | str | Unit, ...]
+    atoms: Mapping[str, float | str | Unit]
     unit_texts: tuple[str, ...]
 
     def atom(self, node: ast.Name) -> float | str | Unit:
         """What a name of the tree stands for."""
-        return self.atoms[int(node.id[1:])]
+        return self.atoms[node.id]
 
     @cached_property
     def variables(self) -> list[str]:
@@ -85,7 +86,9 @@ def _tokenize(text: str, parameters: frozenset[str], wanted: Dimension | None) -
                 f"{text[position]!r} has no meaning here. Use numbers, units, parameters, "
                 "+ - * / ^ and brackets."
             )
-    return Expression(_tree(code), tuple(atoms), tuple(unit_texts))
+    return Expression(
+        _tree(code), {f"_{k}": atom for k, atom in enumerate(atoms)}, tuple(unit_texts)
+    )
 
 
 def _end_of_unit(text: str, start: int, parameters: frozenset[str]) -> int:
