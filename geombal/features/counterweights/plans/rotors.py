@@ -76,13 +76,13 @@ class RotorPlanner(Planner):
 
     def reasons(self, built: Built) -> Iterator[str]:
         """The grades before and after."""
-        names = enumeration([shaft.body for shaft in main_shafts(self.design.mechanism)])
+        names = enumeration([shaft.body for shaft in self._shafts])
         yield f"This machine is balanced as a rotor: what shakes it turns with {names}."
         if built.plan.fittings:
             planes = max(len(fitting.pieces) for fitting in built.plan.fittings)
             where = "two planes" if planes > 1 else "one plane"
             yield f"It gets the least correction in {where}: {built.plan.words}."
-        for shaft in main_shafts(self.design.mechanism):
+        for shaft in self._shafts:
             was, now = (_named(self._grade(one, shaft)) for one in (self.machine, built.machine))
             if shaft not in self._rough:
                 yield f"As drawn, {shaft.body} reaches {was}, so it needs no correction."
@@ -121,9 +121,12 @@ class RotorPlanner(Planner):
         return [fitting for way in ways if (fitting := room.at_ends(way, unbalance))]
 
     @cached_property
+    def _shafts(self) -> list[Shaft]:
+        return main_shafts(self.design.mechanism)
+
+    @cached_property
     def _rough(self) -> list[Shaft]:
-        shafts = main_shafts(self.design.mechanism)
-        return [shaft for shaft in shafts if self._grade(self.machine, shaft) > self._limit]
+        return [shaft for shaft in self._shafts if self._grade(self.machine, shaft) > self._limit]
 
     @property
     def _limit(self) -> float:
