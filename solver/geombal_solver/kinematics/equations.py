@@ -8,7 +8,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from itertools import combinations_with_replacement
 from typing import NamedTuple, Self
 
@@ -103,10 +103,8 @@ def _tables(
     index, joints, laws = ({name: k for k, name in enumerate(own)} for own in names)
     pairs, first, bodies = [], 0, len(index) - 1
     for kind, (a, b), carrier, count, name, pushed in constraints:
-        numbers = joints.get(name or "", 0), laws.get(name or "", 0)
-        pairs.append(
-            (kind, index[a], index[b], index[carrier], *numbers, first, first + count, pushed)
-        )
+        own = index[a], index[b], index[carrier], joints.get(name or "", 0), laws.get(name or "", 0)
+        pairs.append((kind, *own, first, first + count, pushed))
         first += count
     width, tiles, products = 1 if planar else 2, [], []
     for pair in pairs:
@@ -119,12 +117,8 @@ def _tables(
             products.append((*rows, left, right, high, low))
     pattern, blocks = find_pattern(width * bodies, {(i, j) for *_, i, j in products if i != j})
     terms = [(*term, blocks[i, j]) for *term, i, j in products]
-    return (
-        np.array(pairs, np.uint32),
-        np.array(tiles, np.uint32),
-        np.array(terms, np.uint32),
-        pattern,
-    )
+    table = partial(np.array, dtype=np.uint32)
+    return table(pairs), table(tiles), table(terms), pattern
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,13 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from geombal_solver.arrays import Array, Indices
-from geombal_solver.compiling import compiled
 from geombal_solver.errors import InputError, suggest
 from geombal_solver.kinematics.assembly import Assembly
 from geombal_solver.kinematics.cycle import Cycle, too_sharp
 from geombal_solver.kinematics.diagnosis import closure_error, stroke_error
 from geombal_solver.kinematics.equations import spatial_pairs
-from geombal_solver.kinematics.timing import interpolated, squared_up, time_states
+from geombal_solver.kinematics.timing import interpolated, roughness, squared_up, time_states
 from geombal_solver.kinematics.vectors import ACCELERATION, ALPHA, OMEGA, POSITION, VELOCITY
 from geombal_solver.laws import Law, Timing, Travel
 from geombal_solver.mechanism import Mechanism
@@ -26,7 +25,6 @@ MOST_CYCLES = 72
 _MOST_STATES = 10_000_000  # samples × bodies: 2 GB
 _SMOOTH = 1e-5  # the roughness at which samples can be interpolated to about 1e-9
 _ORIGIN = (0.0, 0.0, 0.0)
-_EIGHTH_DIFFERENCE = np.array([1.0, -8, 28, -56, 70, -56, 28, -8, 1])
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,7 +109,7 @@ class Motion:
         table = self.states.reshape(len(self.states), -1)
         timed = replace(self, timing=timing, speed=speed)
         # Only what is smooth can be interpolated as exactly as it is solved.
-        if len(self.cycle.change_points) or _roughness(self.states)[0] > _SMOOTH:
+        if len(self.cycle.change_points) or roughness(self.states)[0] > _SMOOTH:
             return timed.at(angles)
         states = interpolated(table, angles / self.period).reshape(-1, *self.states.shape[1:])
         return timed._timed(angles, squared_up(self.assembly, states), timing.at(angles))
@@ -230,8 +228,8 @@ def solve_motion(
         motion = _sampled(assembly, cycle, turns, count)
         if samples:
             return motion
-        roughness, roughest = _roughness(motion.states)
-        if roughness < _SMOOTH or (2 * count > most and roughness < 1e-2):
+        rough, roughest = roughness(motion.states)
+        if rough < _SMOOTH or (2 * count > most and rough < 1e-2):
             return motion
         if count >= enough and law and _is_resolved(motion):
             return motion
@@ -279,31 +277,3 @@ def _cycles_to_repeat(law: Law, turns: int) -> int:
         f"repeat within {MOST_CYCLES} cycles. Let it come back, or advance by a whole turn or a "
         "simple part of one, such as 360 / 7."
     )
-
-
-def _roughness(states: Array) -> tuple[float, int]:
-    """The greatest eighth difference of a blend of every acceleration, and its sample.
-
-    It is a share of that blend's size.
-    """
-    return _blend_roughness(states, np.zeros(len(states)))
-
-
-@compiled
-def _blend_roughness(states: Array, blend: Array) -> tuple[float, int]:
-    count, size, roughness, roughest = len(states), 0.0, 0.0, 0
-    for body in range(states.shape[1] - 1):
-        for k in range(6):
-            # Unequal weights, so that mirror-image bodies do not cancel.
-            weight = 1 + (6 * body + k) ** 2 * 0.618034 % 1
-            for sample in range(count):
-                blend[sample] += weight * states[sample, body, ACCELERATION + k]
-    for sample in range(count):
-        difference = 0.0
-        for k in range(9):
-            at = sample + k - 4
-            difference += _EIGHTH_DIFFERENCE[k] * blend[at - count if at >= count else at]
-        size = max(size, abs(blend[sample]))
-        if abs(difference) > roughness:
-            roughness, roughest = abs(difference), sample
-    return roughness / (size + 1e-3), roughest

@@ -3,20 +3,13 @@
 import math
 from collections import defaultdict
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 
 from geombal_solver.arrays import Array, Indices
 from geombal_solver.compiling import compiled, inlined
 from geombal_solver.errors import InputError
-from geombal_solver.kinematics.equations import (
-    BODY_B,
-    Constraint,
-    StateLayout,
-    Work,
-    hint_pairs,
-)
+from geombal_solver.kinematics.equations import BODY_B, Constraint, StateLayout, Work, hint_pairs
 from geombal_solver.kinematics.newton import CLOSED, settle_all
 from geombal_solver.kinematics.sparse import Table
 from geombal_solver.kinematics.vectors import (
@@ -31,18 +24,11 @@ from geombal_solver.kinematics.vectors import (
     to_ground,
 )
 from geombal_solver.mechanism import GROUND, Joint, Mechanism
+from geombal_solver.pose import Pose
 
 #: How hard the hints pull, in turn. A third of the guesses start on each, so that a poor hint
 #: cannot hide an assembly.
 _PULLS = 1.0, 0.3, 0.05
-
-
-class _Branch(NamedTuple):
-    """A joint of a tree that grows from the ground. The body on its `side` is the parent."""
-
-    name: str
-    joint: Joint
-    side: int
 
 
 def nearest_states(
@@ -92,16 +78,16 @@ def _guesses(layout: StateLayout, angle: float, count: int, seed: int) -> Array:
     free = tuple(0 if name in laws else joint.freedoms.turns for name, joint, _ in tree)
     angles, bodies, frames = _random_angles(free, count, seed).copy(), [], []
     for k, (name, joint, side) in enumerate(tree):
-        ends = [(frame.rotation, frame.position) for frame in joint.frames]
+        ends = list(joint.frames)
         if (law := laws.get(name)) and joint.is_pin:
             angles[k, 0] = law.phase + law.ratio * angle
         elif law:
-            ends[0] = ends[0][0], joint.frames[0].apply((0.0, 0.0, angle * layout.size))
+            ends[0] @= Pose(position=np.array([0.0, 0.0, angle * layout.size]))
         if side:
             angles[k] = -angles[k, ::-1]
         for end in (side, 1 - side):
             bodies.append(layout.index[joint.bodies[end]])
-            frames += [ends[end][0].ravel(), ends[end][1]]
+            frames += [ends[end].rotation.ravel(), ends[end].position]
     table = np.concatenate(frames, dtype=float).reshape(len(bodies), -1)
     table[:, POSITION:] = (table[:, POSITION:] - layout.anchors.take(bodies, 0)) / layout.size
     states = np.zeros((count, len(layout.index), STATE))
@@ -125,9 +111,8 @@ def _place(bodies: Indices, frames: Array, angles: Array, states: Array) -> None
                 u = _turned(get(frames, far, 3 * k), angles[joint, 2, guess])
                 y, z, x = _turned((u[1], u[2], u[0]), angles[joint, 1, guess])
                 u = to_ground(frames, near, _turned((x, y, z), angles[joint, 0, guess]))
-                state[child, k], state[child, k + 3], state[child, k + 6] = to_ground(
-                    state, parent, u
-                )
+                x, y, z = to_ground(state, parent, u)
+                state[child, k], state[child, k + 3], state[child, k + 6] = x, y, z
             outward = to_ground(state, parent, get(frames, near, POSITION))
             inward = to_ground(state, child, get(frames, far, POSITION))
             put(state, child, POSITION, add(get(state, parent, POSITION), sub(outward, inward)))
@@ -142,18 +127,20 @@ def _turned(u: Vector, angle: float) -> Vector:
     return cosine * u[0] - sine * u[1], sine * u[0] + cosine * u[1], u[2]
 
 
-def _tree(mechanism: Mechanism) -> list[_Branch]:
-    """One joint for each moving body, outwards from the ground, by driven joints if it can."""
+def _tree(mechanism: Mechanism) -> list[tuple[str, Joint, int]]:
+    """One joint for each moving body, outwards from the ground, by driven joints if it can.
+
+    Each comes with its name, and which of its bodies is the parent.
+    """
     driven, branches = {mechanism.drive, *mechanism.gearings}, defaultdict(list)
     for name, joint in sorted(mechanism.joints.items(), key=lambda item: item[0] not in driven):
         for side, body in enumerate(joint.bodies):
-            branches[body].append(_Branch(name, joint, side))
+            branches[body].append((name, joint, side))
     tree, queue = {}, [GROUND]
     for parent in queue:
-        for branch in branches[parent]:
-            child = branch.joint.other(parent)
-            if child != GROUND and child not in tree:
-                tree[child] = branch
+        for name, joint, side in branches[parent]:
+            if (child := joint.bodies[1 - side]) != GROUND and child not in tree:
+                tree[child] = name, joint, side
                 queue.append(child)
     if loose := [body for body in mechanism.bodies if body not in tree]:
         raise InputError(

@@ -6,7 +6,8 @@ from geombal_solver.arrays import Array
 from geombal_solver.compiling import compiled, inlined
 from geombal_solver.kinematics.equations import System, Work
 from geombal_solver.kinematics.lanes import LANES
-from geombal_solver.kinematics.newton import correct_batch, first_node
+from geombal_solver.kinematics.newton import correct_batch
+from geombal_solver.kinematics.residuals import first_node
 from geombal_solver.kinematics.vectors import (
     ACCELERATION,
     ALPHA,

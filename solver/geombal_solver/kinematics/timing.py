@@ -1,4 +1,4 @@
-"""Compiled loops from even steps of the drive angle to even steps of time."""
+"""Compiled loops over the samples: how smooth they are, and from even angles to even times."""
 
 import math
 
@@ -20,6 +20,7 @@ from geombal_solver.kinematics.vectors import (
     to_ground,
 )
 
+_EIGHTH_DIFFERENCE = np.array([1.0, -8, 28, -56, 70, -56, 28, -8, 1])
 _POINTS = 12  # samples that a polynomial passes through
 _NODES = np.arange(_POINTS) - (_POINTS // 2 - 1.0)
 _BARYCENTRIC = 1 / (_NODES[:, None] - _NODES + np.eye(_POINTS)).prod(axis=1)
@@ -87,3 +88,31 @@ def _square_up(states: Array, body: int, axis: Vector, across: Vector) -> None:
         for k in range(3):
             row = add(scale(x[k], across), add(scale(y[k], third), scale(z[k], axis)))
             put(state, body, 3 * k, row)
+
+
+def roughness(states: Array) -> tuple[float, int]:
+    """The greatest eighth difference of a blend of every acceleration, and its sample.
+
+    It is a share of that blend's size.
+    """
+    return _blend_roughness(states, np.zeros(len(states)))
+
+
+@compiled
+def _blend_roughness(states: Array, blend: Array) -> tuple[float, int]:
+    count, size, greatest, roughest = len(states), 0.0, 0.0, 0
+    for body in range(states.shape[1] - 1):
+        for k in range(6):
+            # Unequal weights, so that mirror-image bodies do not cancel.
+            weight = 1 + (6 * body + k) ** 2 * 0.618034 % 1
+            for sample in range(count):
+                blend[sample] += weight * states[sample, body, ACCELERATION + k]
+    for sample in range(count):
+        difference = 0.0
+        for k in range(9):
+            at = sample + k - 4
+            difference += _EIGHTH_DIFFERENCE[k] * blend[at - count if at >= count else at]
+        size = max(size, abs(blend[sample]))
+        if abs(difference) > greatest:
+            greatest, roughest = abs(difference), sample
+    return greatest / (size + 1e-3), roughest

@@ -19,14 +19,8 @@ from geombal_solver.kinematics.equations import (
     Work,
 )
 from geombal_solver.kinematics.lanes import LANES, lane
-from geombal_solver.kinematics.newton import (
-    first_node,
-    get_twist,
-    load_poses,
-    prepare,
-    put_twist,
-    work_in_lanes,
-)
+from geombal_solver.kinematics.newton import load_poses, prepare, work_in_lanes
+from geombal_solver.kinematics.residuals import first_node, get_twist, put_twist
 from geombal_solver.kinematics.sparse import solve
 from geombal_solver.kinematics.vectors import (
     ACCELERATION,

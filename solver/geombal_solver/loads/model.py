@@ -108,7 +108,7 @@ class LoadModel:
 
     @classmethod
     def _build(cls, assembly: Assembly) -> Self:
-        layout, joints = assembly.layout, assembly.mechanism.joints
+        layout, joints, poses = assembly.layout, assembly.mechanism.joints, assembly.poses
         k = 1 / layout.size
         shifts = [
             (k, 0, 0, -k * x, 0, k, 0, -k * y, 0, 0, k, -k * z, 0, 0, 0, 1)
@@ -119,7 +119,7 @@ class LoadModel:
         for body, average in averages.items():
             transfers[layout.index[body]] = transfers[layout.index[body]] @ average
         heights = [
-            assembly.poses[body].apply(frame.position)[2]
+            poses[body].rotation[2].dot(frame.position) + poses[body].position[2]
             for joint in (joints.values() if assembly.system.planar else ())
             for body, frame in zip(joint.bodies, joint.frames, strict=True)
         ]
