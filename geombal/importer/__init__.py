@@ -86,7 +86,7 @@ def import_assembly(
     notes += [*finding.notes, *densities]
     guessed = finding.guesses, finding.assumptions, finding.question
     # The guesses name single solids, so the parts are drawn as they were taken apart.
-    draw = partial(import_scene, found, material, text, motion)
+    draw = partial(import_scene, found, material, motion)
     imported = Imported(text, target, finding.linkage, tuple(notes), *guessed, draw)
     if target is None:
         return imported

@@ -1,13 +1,10 @@
 """What an import found, as a scene for the viewer."""
 
-import tomllib
 from collections.abc import Collection, Mapping
 from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 
-from geombal.design import Design
 from geombal.importer.linkage import Finding, Linkage
 from geombal.model.units import Units
 from geombal.views.viewer.scene import Film, JointMark, Scene, Skeleton, Solid
@@ -16,22 +13,21 @@ from geombal_cad.units import MM
 from geombal_solver.errors import InputError
 from geombal_solver.kinematics import Assembly, Motion, assemble, solve_motion
 from geombal_solver.kinematics.cycle import Path, trace_stroke
-from geombal_solver.mechanism import GROUND, Mechanism
+from geombal_solver.mechanism import GROUND, Gearing, Hint, Joint, Mechanism
 from geombal_solver.pose import Pose
 
 #: How far [rad] a drive that jams is kept from its limits, where the equations are singular.
 _MARGIN = 0.005
 
 
-def import_scene(finding: Finding, material: str | None, text: str, motion: Motion | None) -> Scene:
-    """The parts in their bodies. Without a `motion`, the design's `text` runs as far as it can."""
+def import_scene(finding: Finding, material: str | None, motion: Motion | None) -> Scene:
+    """The parts in their bodies. Without a `motion`, what is not loose runs as far as it can."""
     linkage = finding.linkage.without_slots()
     poses = {name: body.pose for name, body in linkage.bodies.items()}
     film = Film.of(motion) if motion else None
     if film is None:
         with suppress(InputError):
-            mechanism = Design.from_dict(tomllib.loads(text)).mechanism
-            film = _film(assemble(_without(mechanism, finding.loose)))
+            film = _film(assemble(_mechanism(linkage, finding.loose)))
     solids = _solids(linkage, finding.volumes, find_material(material).density if material else 0.0)
     return Scene(
         Units(),
@@ -48,16 +44,19 @@ def import_scene(finding: Finding, material: str | None, text: str, motion: Moti
     )
 
 
-def _without(mechanism: Mechanism, loose: Collection[str]) -> Mechanism:
-    """What is left of it without the `loose` bodies."""
-    joints = {k: joint for k, joint in mechanism.joints.items() if not {*joint.bodies} & {*loose}}
-    return replace(
-        mechanism,
-        bodies=tuple(body for body in mechanism.bodies if body not in loose),
-        joints=joints,
-        gearings={name: one for name, one in mechanism.gearings.items() if name in joints},
-        hints=tuple(hint for hint in mechanism.hints if hint.body not in loose),
-    )
+def _mechanism(linkage: Linkage, loose: Collection[str]) -> Mechanism:
+    """The linkage without its `loose` bodies. This is much quicker than to read its design."""
+    joints, hints = {}, []
+    for name, joint in linkage.joints.items():
+        if joint.type != "slot" and not {*joint.bodies} & {*loose}:
+            ends = list(zip(joint.bodies, joint.points, joint.axes, strict=True))
+            a, b = (linkage.bodies[e].pose.inverse() @ Pose.from_axis(*at) for e, *at in ends)
+            joints[name] = Joint(joint.type, joint.bodies, (a, b))
+            hints += [Hint(e, joints[name].frame_on(e).position, at) for e, at, _ in ends]
+    bodies = tuple(body for body in linkage.bodies if body not in (GROUND, *loose))
+    gears = {name: Gearing(ratio) for name, ratio in linkage.gears.items() if name in joints}
+    moving = tuple(hint for hint in hints if hint.body != GROUND)
+    return Mechanism(bodies, joints, linkage.drive or "", 1.0, gears, moving)
 
 
 def _film(assembly: Assembly) -> Film | None:

@@ -208,6 +208,8 @@ def test_the_rest_moves_while_a_loose_body_stands(tmp_path):
     )
     poses = found.draw().film.poses
     assert "stray" in found.question.text and found.page is None
+    for body, placed in found.linkage.bodies.items():
+        assert poses[body][0][0] == approx(placed.pose.rotation, abs=1e-6)
     assert len(poses["stray"][1]) == 1 and np.ptp(poses["coupler"][0], axis=0).max() > 0.1
 
 
