@@ -3,13 +3,12 @@
 Name STEP files as arguments to compare on those, in place of a drawn engine.
 """
 
-import subprocess
 import sys
 import tempfile
 from functools import partial
 from pathlib import Path
 
-from timing import race, row
+from timing import python, race, row
 
 import geombal
 
@@ -29,13 +28,13 @@ def screwed(parts: int) -> Model:
 
 
 def against_reading(file: Path) -> None:
-    """Whole processes, so the start of each library counts."""
+    """Whole processes, so the start of each library counts. Each has an empty cache."""
     reading = "-c", "import cadquery, sys; cadquery.importers.importStep(sys.argv[1])", file
     listing = "-m", "geombal", "import", file
 
     def run(*words: object) -> None:
         with tempfile.TemporaryDirectory() as folder:
-            subprocess.run([sys.executable, *map(str, words)], cwd=folder, capture_output=True)
+            python(folder, *words, statuses=(0, 3))  # An import may end with a question.
 
     importing = *listing, "--auto", "--material", "steel", "--speed", "900 rpm"
     jobs = (partial(run, *words) for words in (reading, listing, importing))

@@ -5,7 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-BENCHMARKS = ["engine", "running", "commands", "counterweights", "large_inputs", "importing"]
+BENCHMARKS = ["engine", "running", "commands", "counterweights", "large_inputs", "importing", "cad"]
 
 if __name__ == "__main__":
     # One thread each, as the peers have.

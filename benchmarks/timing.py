@@ -1,7 +1,11 @@
 """Times and compares. Only ratios from one run mean anything."""
 
+import os
+import subprocess
+import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Collection
+from pathlib import Path
 from statistics import median
 
 import numpy as np
@@ -20,6 +24,15 @@ def race(*jobs: Callable[[], object], seconds: float = 1.5, rounds: int = 5) -> 
             job()
             taken.append(time.perf_counter() - start)
     return [median(taken) for taken in times]
+
+
+def python(folder: str, *words: object, statuses: Collection[int] = (0,)) -> None:
+    """Run a process in `folder`, which holds its cache too. It must end with one of `statuses`."""
+    environment = {**os.environ, "GEOMBAL_CACHE": str(Path(folder, "cache"))}
+    command = [sys.executable, *map(str, words)]
+    done = subprocess.run(command, cwd=folder, env=environment, capture_output=True)
+    if done.returncode not in statuses:
+        sys.exit(done.stderr.decode(errors="replace"))
 
 
 def error(got: Array, exact: Array) -> float:

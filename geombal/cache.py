@@ -65,7 +65,12 @@ def _folder() -> Path | None:
     given = os.environ.get("GEOMBAL_CACHE", "").strip()
     if given.lower() == "off":
         return None
-    return Path(given) if given else platformdirs.user_cache_path("geombal", appauthor=False)
+    if given:
+        return Path(given)
+    with suppress(RuntimeError, OSError):  # A service's account may have no home.
+        if (usual := platformdirs.user_cache_path("geombal", appauthor=False)).is_absolute():
+            return usual
+    return None
 
 
 @cache

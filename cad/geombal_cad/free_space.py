@@ -37,8 +37,9 @@ class Profile:
     def of(cls, triangles: Array) -> Self:
         """Of triangles [m] about z at several instants, shape (instants, triangles, 3, 3)."""
         corners, heights = along_z(triangles), triangles[..., 2]
-        low, high = heights.min(axis=(0, 2)), heights.max(axis=(0, 2))
-        return cls(low, high, least_radii(corners).min(axis=0), np.abs(corners).max(axis=(0, 2)))
+        low, high = heights.min(axis=0).min(axis=1), heights.max(axis=0).max(axis=1)
+        far = np.abs(corners).max(axis=0).max(axis=1)
+        return cls(low, high, least_radii(corners).min(axis=0), far)
 
     @classmethod
     def joined(cls, profiles: Sequence[Self]) -> Self:

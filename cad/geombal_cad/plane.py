@@ -7,14 +7,16 @@ from geombal_solver.arrays import Array, Complexes
 
 def least_radii(corners: Complexes) -> Array:
     """The distance from the origin to each plane triangle, shape (..., 3) to (...)."""
-    edges = np.roll(corners, -1, axis=-1) - corners
+    # NumPy is slow along a short last axis.
+    corners = np.ascontiguousarray(np.moveaxis(corners, -1, 0))
+    edges = corners[[1, 2, 0]] - corners
     products = -corners * edges.conj()
-    squares = np.abs(edges) ** 2
+    squares = edges.real**2 + edges.imag**2
     along = np.clip(products.real / np.maximum(squares, 1e-30), 0, 1)
     # A triangle that is seen edge-on surrounds nothing.
-    least = 1e-12 * squares.max(axis=-1, keepdims=True)
-    around = (products.imag > least).all(axis=-1) | (products.imag < -least).all(axis=-1)
-    return np.where(around, 0.0, np.abs(corners + along * edges).min(axis=-1))
+    least = 1e-12 * squares.max(axis=0)
+    around = (products.imag > least).all(axis=0) | (products.imag < -least).all(axis=0)
+    return np.where(around, 0.0, np.abs(corners + along * edges).min(axis=0))
 
 
 def along_z(points: Array) -> Complexes:
