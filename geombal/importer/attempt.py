@@ -140,6 +140,8 @@ class Attempt:
         if not (candidates := [one for one in candidates if self._is_open(one)]):
             return True
         guess, before = candidates[0].guess, self.mobility
+        if before is None or not (guess.expected or before.freedoms):
+            return False
         bodies, joints = self.bodies.copy(), dict(self.joints)
         fastenings = [one for one in candidates if one.joint.type == "fixed"]
         for one in candidates:
@@ -156,11 +158,7 @@ class Attempt:
                 )
         placed = [_between(one.joint, bodies) for one in joints.values()]
         after = self._test(bodies, [j for j in placed if j.bodies[0] != j.bodies[1]])
-        if (
-            before is None
-            or after is None
-            or (not guess.expected and after.freedoms >= before.freedoms)
-        ):
+        if after is None or (not guess.expected and after.freedoms >= before.freedoms):
             return False
         # A joint that is only guessed may not stop one that is seen.
         if guess.cost and not fastenings and before.working - after.working:

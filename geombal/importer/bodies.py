@@ -4,9 +4,10 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
-from functools import cached_property, wraps
+from functools import cache, cached_property, wraps
 from typing import Any, TypeVar
 
+from geombal.importer.connections import Connection, connect
 from geombal.importer.instructions import Instructions
 from geombal.importer.score import Guess
 from geombal_cad.files import Component
@@ -46,6 +47,9 @@ class Evidence:
             self.rolling |= dict.fromkeys([*bearing.elements, *cages], outer)
         #: What has been worked out from the shapes of groups of parts, for every reading.
         self.memo: dict[Hashable, Any] = {}
+        # Readings that have a contact or a connection in common share what is known of it.
+        self.renamed = cache(lambda contact, ends: replace(contact, parts=ends))
+        self.connect = cache(connect)
         self.races = [bearing.contact for bearing in survey.bearings]
         #: The parts whose holes roll round pins, as a cycloidal disc's do.
         self.rolled = {c.parts[1] for c in survey.contacts if c.kind == "rolling"}
@@ -130,8 +134,16 @@ class Bodies:
         for contact in self.evidence.contacts:
             ends = self.of(contact.parts[0]), self.of(contact.parts[1])
             if ends[0] != ends[1]:
-                found.append(contact if ends == contact.parts else replace(contact, parts=ends))
+                is_same = ends == contact.parts
+                found.append(contact if is_same else self.evidence.renamed(contact, ends))
         return found
+
+    def connections(self) -> list[Connection]:
+        """One for each pair of bodies in contact."""
+        pairs = defaultdict(list)
+        for contact in self.contacts():
+            pairs[frozenset(contact.parts)].append(contact)
+        return [self.evidence.connect(tuple(own)) for own in pairs.values()]
 
     def geared(self) -> set[str]:
         """The bodies whose teeth mesh with another's."""

@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations
+from typing import cast
 
 import numpy as np
 
@@ -36,7 +38,7 @@ class Candidate:
         """A joint where the two bodies do not touch."""
         return cls(guess, PlacedJoint(type, bodies, (point, point), (axis, axis)))
 
-    @property
+    @cached_property
     def key(self) -> tuple[Guess, frozenset[str]]:
         """What tells it from the others, in any reading."""
         return self.guess, frozenset(self.joint.bodies)
@@ -58,6 +60,12 @@ def square_to(direction: Array, other: Array) -> Array:
 
 def proven(one: Connection, axis: Array) -> Candidate | None:
     """The loosest joint that the pins and balls allow, if there are any. `axis` is the drive's."""
+    if (key := axis.tobytes()) not in one.memo:
+        one.memo[key] = _proven(one, axis)
+    return cast(Candidate | None, one.memo[key])
+
+
+def _proven(one: Connection, axis: Array) -> Candidate | None:
     if balls := one.of_kind("ball"):
         spans = [ball.position - balls[0].position for ball in balls]
         spans = [upright(span) for span in spans if np.linalg.norm(span) > IN_LINE]
@@ -78,8 +86,14 @@ def proven(one: Connection, axis: Array) -> Candidate | None:
     return _at(Guess.PIVOT, "prismatic" if slides else "fixed", one, pins, along)
 
 
-def allowed(one: Connection, axis: Array, in_use: bool) -> Iterator[Candidate]:
+def allowed(one: Connection, axis: Array, in_use: bool) -> list[Candidate]:
     """What else the contacts may mean. `in_use` says that its holes serve other joints already."""
+    if (key := (axis.tobytes(), in_use)) not in one.memo:
+        one.memo[key] = list(_allowed(one, axis, in_use))
+    return list(one.memo[key])
+
+
+def _allowed(one: Connection, axis: Array, in_use: bool) -> Iterator[Candidate]:
     if firm := proven(one, axis):
         yield from _tighter(one, firm, axis)
     yield from _at_holes(one, axis, in_use)

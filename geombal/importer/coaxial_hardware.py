@@ -16,7 +16,6 @@ from geombal.importer.connections import (
     Stack,
     by_line,
     coaxial,
-    connect,
     is_close,
     other,
     stacks,
@@ -50,7 +49,7 @@ def seat_hardware(bodies: Bodies, drive: Line) -> None:
     """Join each piece of hardware to the body that it fits most tightly."""
     contacts = bodies.contacts()
     touching = by_body(contacts)
-    pairs = {frozenset(one.bodies): one for one in connect(contacts)}
+    pairs = {frozenset(one.bodies): one for one in bodies.connections()}
     for stack in list(stacks(filter(is_close, contacts))):
         whole = [body for body in stack.bodies if body in bodies.members]
         pieces = [b for b in whole if is_hardware(bodies, b, stack.line, touching[b])]

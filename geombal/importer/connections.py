@@ -1,10 +1,10 @@
 """All the contacts between two bodies, and the lines that contacts share."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -100,6 +100,8 @@ class Connection:
 
     bodies: tuple[str, str]
     contacts: Sequence[Contact]
+    #: What it has been found to prove or allow. Most connections recur in every reading.
+    memo: dict[Hashable, Any] = field(default_factory=dict)
 
     def of_kind(self, *kinds: str) -> list[Contact]:
         """Some of its contacts."""
@@ -167,17 +169,15 @@ def _opposed(contacts: Sequence[Contact], normals: Sequence[Array | None]) -> li
     return [contact for contact, cosine in zip(contacts, least, strict=True) if cosine < -0.999]
 
 
-def connect(contacts: Iterable[Contact]) -> list[Connection]:
-    """One connection for each pair of bodies in contact.
+def connect(contacts: Sequence[Contact]) -> Connection:
+    """The connection of two bodies, from all their `contacts`.
 
     A contact keeps its own order of `parts`, which tells the pin from the bore.
     """
-    pairs: dict[tuple[str, str], list[Contact]] = defaultdict(list)
-    for contact in contacts:
-        first, second = contact.parts
-        if (second, first) in pairs:
-            axis = -contact.axis if contact.kind == "face" else contact.axis
-            contact = replace(contact, points=contact.points[::-1], axis=axis)
-            first, second = second, first
-        pairs[first, second].append(contact)
-    return [Connection(pair, own) for pair, own in pairs.items()]
+
+    def reversed_(one: Contact) -> Contact:
+        axis = -one.axis if one.kind == "face" else one.axis
+        return replace(one, points=one.points[::-1], axis=axis)
+
+    pair = contacts[0].parts
+    return Connection(pair, [one if one.parts == pair else reversed_(one) for one in contacts])

@@ -5,7 +5,7 @@ from itertools import combinations
 
 from geombal.importer.bodies import Bodies, by_body
 from geombal.importer.coaxial_hardware import is_hardware
-from geombal.importer.connections import connect, is_close, stacks
+from geombal.importer.connections import is_close, stacks
 from geombal_cad.joints.tolerances import NEAR, parallel
 
 
@@ -38,7 +38,7 @@ def find_hinges(bodies: Bodies) -> list[list[str]]:
     balls = [contact.parts for contact in contacts if contact.kind == "ball"]
     counts = Counter(body for pair in balls for body in pair)
     pivots += [list(pair) for pair in balls if counts[pair[1]] > 1]
-    pins = (one.slots[0][0] for one in connect(contacts) if len(one.slots) == 1 and not one.pins)
+    pins = (one.slots[0][0] for one in bodies.connections() if len(one.slots) == 1 and not one.pins)
     return pivots + [
         list(c.parts) for c in pins if not is_hardware(bodies, c.parts[0], c, touching[c.parts[0]])
     ]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from geombal.importer import cues
 from geombal.importer.bodies import FRAME, Bodies
-from geombal.importer.connections import Connection, coaxial, connect, other
+from geombal.importer.connections import Connection, coaxial, other
 from geombal.importer.score import Guess
 from geombal_cad.joints import Contact
 from geombal_cad.joints.tolerances import SAME, TOUCHING, parallel, perpendicular
@@ -39,7 +39,7 @@ def seat_keys_and_screws(bodies: Bodies) -> None:
 def _between(bodies: Bodies) -> Iterator[_Between]:
     contacts = bodies.contacts()
     meets: dict[str, dict[str, Connection]] = defaultdict(dict)
-    for one in connect(contacts):
+    for one in bodies.connections():
         for body in one.bodies:
             meets[body][other(one.bodies, body)] = one
     for fit in (contact for contact in contacts if contact.kind == "pin"):

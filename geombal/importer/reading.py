@@ -10,7 +10,6 @@ from geombal.importer.attempt import Attempt, Key
 from geombal.importer.bodies import Bodies
 from geombal.importer.candidates import Candidate, proven
 from geombal.importer.coaxial_hardware import seat_hardware
-from geombal.importer.connections import connect
 from geombal.importer.drives import Drive
 from geombal.importer.hinges import find_hinges
 from geombal.importer.mobility import Mobility, MobilityTest
@@ -79,7 +78,7 @@ def _settled(
     made: list[Key] = []
     while True:
         count = len(bodies.members)
-        connections = connect(bodies.contacts())
+        connections = bodies.connections()
         firm = [one for each in connections if (one := proven(each, drive.axis))]
         for one in firm:
             if one.joint.type == "fixed":
