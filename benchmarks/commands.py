@@ -18,7 +18,7 @@ def main() -> None:
             )
 
         python("-m", "geombal", "new", "four-bar", "four-bar.toml")
-        commands = {"--help": None, "analyze four-bar.toml": 1.0, "demo": 6.0}
+        commands = {"--help": 0.05, "analyze four-bar.toml": 0.54, "demo": 6.0}
         jobs = [partial(python, "-m", "geombal", *command.split()) for command in commands]
         unit, *times = race(partial(python, "-c", "import cadquery"), *jobs, rounds=3)
         for (command, target), taken in zip(commands.items(), times, strict=True):

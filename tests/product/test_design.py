@@ -2,6 +2,7 @@
 
 import json
 import pickle
+from contextlib import nullcontext
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +11,8 @@ from pytest import approx
 
 import geombal
 from design_files import FOUR_BAR, four_bar, rotor
-from geombal import Design
+from geombal import Design, InputError
+from geombal.examples import example_path
 
 SHARED = Path(__file__).parents[3] / "shared" / "designs"
 
@@ -246,3 +248,15 @@ def test_numbers_and_solids_add_and_a_weighed_mass_scales_the_solids():
     data["bodies"]["arm"]["weighed_mass"] = 160
     with pytest.raises(geombal.InputError, match=r"weighed_mass.*0\.1570 kg"):
         geombal.analyze(Design.from_dict(data))
+
+
+@pytest.mark.parametrize(("name", "key"), [("four-bar", "rocker"), ("rggr-paper", "a3")])
+def test_new_dimensions_give_the_loads_of_a_design_that_is_loaded_with_them(name, key):
+    path = example_path(name)
+    wanted, design = geombal.analyze(geombal.load(path, **{key: 91})).loads, geombal.load(path)
+    for value in (85, 20, 91):
+        design = design.with_parameters(**{key: value})
+        with pytest.raises(InputError, match="cannot close") if value == 20 else nullcontext():
+            got = geombal.analyze(design).loads
+    for quantity in wanted.quantities:
+        assert np.array_equal(got.series(quantity), wanted.series(quantity))

@@ -13,6 +13,9 @@ from geombal_solver.laws import Travel
 from geombal_solver.loads.radau import CUBIC, STAGES, WEIGHTS
 from geombal_solver.loads.reduced import Reduced
 
+#: Takes a cubic's coefficients to its values all through a step.
+_POWERS = np.vander(np.linspace(0, 1, 65), 4).T
+
 
 @dataclass(frozen=True, eq=False)
 class Motor:
@@ -51,12 +54,12 @@ class Grid:
 
     @classmethod
     def of(cls, reduced: Reduced, sense: float, count: int) -> "Grid":
-        nodes = np.linspace(0, reduced.period, count + 1)
+        nodes = np.arange(count + 1.0) / count * reduced.period
         if reduced.profiles:
             nodes = np.sort(np.append(nodes, sense * reduced.corners % reduced.period))
             nodes = nodes[np.diff(nodes, prepend=-1) > 1e-8]
             nodes[-1] = reduced.period
-        steps = np.diff(nodes)
+        steps = nodes[1:] - nodes[:-1]
         # The last stage stays short of a jump in the load.
         points = nodes[:-1, None] + steps[:, None] * STAGES - 1e-11
         inertias, _, loads = (x.reshape(-1, 3) for x in reduced.at(sense * points.ravel()))
@@ -99,7 +102,7 @@ class Steady:
         """The least and the greatest size of the speed [rad/s]."""
         steps = np.array([self.speeds.argmin(), self.speeds.argmax()]) // 3
         near = self._cubics[(steps[:, None] + [-1, 0, 1]) % len(self.speeds)]
-        low, high = near @ np.vander(np.linspace(0, 1, 65), 4).T
+        low, high = near @ _POWERS
         return float(low.min()), float(high.max())
 
     @property
