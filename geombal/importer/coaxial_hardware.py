@@ -20,10 +20,10 @@ from geombal.importer.connections import (
     other,
     stacks,
 )
-from geombal.importer.graphs import leaders
 from geombal.importer.score import Guess
 from geombal_cad.joints import Contact
 from geombal_cad.joints.tolerances import SAME, TOUCHING, in_line, parallel
+from geombal_solver.graphs import leaders
 from geombal_solver.lines import Line
 
 Touching = Mapping[str, Sequence[Contact]]

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from geombal.importer.graphs import leaders
 from geombal_cad.joints import Contact, Round, clusters
 from geombal_cad.joints.tolerances import MISFIT, NEAR, PARALLEL, TOUCHING, in_line, parallel
 from geombal_solver.arrays import Array
+from geombal_solver.graphs import leaders
 from geombal_solver.lines import Line, off_line
 
 Coaxial = TypeVar("Coaxial", Contact, Round)

@@ -12,7 +12,6 @@ from geombal.importer.bodies import FRAME, Evidence
 from geombal.importer.candidates import Candidate
 from geombal.importer.drives import journals
 from geombal.importer.gears import gear_ratios
-from geombal.importer.graphs import depth_first
 from geombal.importer.instructions import Instructions
 from geombal.importer.linkage import Finding, Linkage, PlacedBody, PlacedJoint
 from geombal.importer.names import body_names
@@ -25,6 +24,7 @@ from geombal_cad.joints import Contact, Round, Survey
 from geombal_cad.joints.tolerances import SAME, TOUCHING
 from geombal_cad.units import MM
 from geombal_solver.errors import enumeration
+from geombal_solver.graphs import depth_first
 from geombal_solver.mechanism import GROUND
 from geombal_solver.pose import Pose
 

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
 from scipy.linalg import null_space
@@ -13,6 +14,8 @@ from geombal_cad.joints.tolerances import NEAR, in_line
 from geombal_solver.lines import Line
 
 _NOISE = 1e-9
+#: The share of each body's speed, and what they sum to.
+_Equation = tuple[tuple[tuple[str, float], ...], float]
 
 
 def gear_ratios(bodies: Bodies, joints: Sequence[PlacedJoint]) -> dict[PlacedJoint, float] | None:
@@ -51,18 +54,9 @@ def gear_ratios(bodies: Bodies, joints: Sequence[PlacedJoint]) -> dict[PlacedJoi
             terms[carriers[0]] -= share
         equations.append((terms, 0.0))
         shafts += own[0] + own[1]
-    names = list(dict.fromkeys(body for terms, _ in equations for body in terms))
-    rows = np.array([[terms.get(body, 0.0) for body in names] for terms, _ in equations])
-    values = np.array([value for _, value in equations])
-    solution = np.linalg.lstsq(rows, values, rcond=None)[0]
-    if np.abs(rows @ solution - values).max() > _NOISE:
+    speeds = _speeds(tuple((tuple(terms.items()), value) for terms, value in equations))
+    if speeds is None:
         return None
-    free = np.abs(null_space(rows)).max(axis=1, initial=0.0) > _NOISE
-    speeds = {
-        body: float(v)
-        for body, v, unknown in zip(names, solution, free, strict=True)
-        if not unknown
-    }
     ratios, done = {}, {FRAME, bodies.drive}
     # One joint is geared for each body, from the ground outwards.
     for joint in sorted(shafts, key=lambda joint: FRAME not in joint.bodies) * 2:
@@ -72,6 +66,19 @@ def gear_ratios(bodies: Bodies, joints: Sequence[PlacedJoint]) -> dict[PlacedJoi
             ratios[joint] = float(Fraction(ratio).limit_denominator(10**6))
             done.update(joint.bodies)
     return ratios
+
+
+@lru_cache(maxsize=64)
+def _speeds(equations: tuple[_Equation, ...]) -> dict[str, float] | None:
+    """The speeds that the equations fix. Most trials of an assembly have the same ones."""
+    names = list(dict.fromkeys(body for terms, _ in equations for body, _ in terms))
+    rows = np.array([[dict(terms).get(body, 0.0) for body in names] for terms, _ in equations])
+    values = np.array([value for _, value in equations])
+    solution = np.linalg.lstsq(rows, values, rcond=None)[0]
+    if np.abs(rows @ solution - values).max() > _NOISE:
+        return None
+    free = np.abs(null_space(rows)).max(axis=1, initial=0.0) > _NOISE
+    return {body: float(solution[k]) for k, body in enumerate(names) if not free[k]}
 
 
 def _sense(wheel: Line, pivots: Sequence[PlacedJoint]) -> float:

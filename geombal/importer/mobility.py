@@ -8,9 +8,9 @@ import numpy as np
 
 from geombal.importer.bodies import FRAME, Bodies
 from geombal.importer.gears import gear_ratios
-from geombal.importer.graphs import leaders
 from geombal.importer.linkage import PlacedJoint
 from geombal_solver.errors import InputError
+from geombal_solver.graphs import leaders
 from geombal_solver.kinematics import Motion, assemble, solve_motion
 from geombal_solver.kinematics.diagnosis import free_motions
 from geombal_solver.kinematics.equations import StateLayout, Work, spatial_pairs

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from geombal_solver.arrays import Array
+from geombal_solver.graphs import leaders
 from geombal_solver.mechanism import GROUND, Gearing, Joint, Mechanism
 from geombal_solver.pose import Pose
 
@@ -87,11 +88,10 @@ def pivot_of(mechanism: Mechanism, body: str) -> Pose | None:
 
 def joined_groups(bodies: Iterable[str], joints: Iterable[Joint]) -> list[tuple[str, ...]]:
     """The `bodies` in their order, in the groups that `joints` between two of them make."""
-    groups = {body: {body} for body in bodies}
-    for a, b in (joint.bodies for joint in joints if groups.keys() >= set(joint.bodies)):
-        joined = groups[a] | groups[b]
-        groups.update(dict.fromkeys(joined, joined))
-    return list(dict.fromkeys(tuple(b for b in groups if b in g) for g in groups.values()))
+    listed = dict.fromkeys(bodies)
+    links = (joint.bodies for joint in joints if listed.keys() >= set(joint.bodies))
+    leader = leaders([*((body,) for body in listed), *links])
+    return [tuple(b for b in listed if leader[b] == one) for one in listed if leader[one] == one]
 
 
 def main_shafts(mechanism: Mechanism) -> list[Shaft]:

@@ -1,4 +1,4 @@
-"""Two walks of a graph. NetworkX has them, but loading it adds a tenth to the time of an import."""
+"""Two walks of a graph. NetworkX has them, but takes 0.2 s to load."""
 
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterable
@@ -8,7 +8,7 @@ Node = TypeVar("Node", bound=Hashable)
 
 
 def leaders(links: Iterable[Collection[Node]]) -> dict[Node, Node]:
-    """For each node of the `links`, the one that stands for all that it is linked with."""
+    """For each node of the `links`, the first of all those that it is linked with."""
     near, found = _neighbours(links), dict[Node, Node]()
     for node in near:
         if node not in found:
