@@ -61,6 +61,7 @@ def test_an_engine_goes_from_step_to_bolted_weights():
     (pin,) = crank["pins"]
     require_quoted(
         "engine",
+        row("RMS shaking force", "{:.0f} N", *stages(result, "shaking_force", "rms")),
         row("Peak shaking force", "{:.0f} N", *stages(result, "shaking_force", "peak")),
         row("Primary force", "{:.0f} N", *stages(crank, "primary_force")),
         row("Secondary force", "{:.0f} N", *stages(crank, "secondary_force")),
