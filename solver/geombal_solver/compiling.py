@@ -21,7 +21,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Kernels never allocate, so reference counting (_nrt) would be pure cost in every call.
 _OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}, "_nrt": False, "nogil": True}
 _COMPILING = (
-    "Compiling geombal's engine for this computer. This happens once, and takes up to a minute."
+    "Compiling a part of geombal's engine for this computer. Each part needs this only once, "
+    "and takes up to a minute."
 )
 _NOT_CACHED = (
     "geombal's compiled engine cannot be saved, so each run takes up to a minute to compile it. "

@@ -110,6 +110,10 @@ def test_a_fan_is_drilled_to_its_grade():
         f"drills {len(holes)} holes",
         f"take out {-1000 * result['verified_added_mass']:.1f} g",
     )
+    # geombal chose the holes itself, and none is in a blade or breaks out of the hub.
+    sizes = [{size["name"]: size["value"] for size in hole} for hole in holes]
+    assert all(math.hypot(one["x"], one["y"]) + one["diameter"] < 0.06 for one in sizes)
+    assert {one["entry"] for one in sizes} == {0, 0.04}
     # The blade's extra 0.2 mm, outside the hub: ∫ x dx from the hub's rim at each y to the tip.
     y = 27.5 * math.cos(math.radians(35))
     extra = 2700e-12 * 0.2 * 55 * (155**2 - (60**2 - y**2 / 3)) / 2

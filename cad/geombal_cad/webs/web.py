@@ -96,6 +96,19 @@ class Web:
         is_disc = self.shadow.convex_hull.area > _ROUND * math.pi * self.reach**2
         return is_disc and all(one.is_bore for one in pins)
 
+    @cached_property
+    def is_plain(self) -> bool:
+        """Whether it has no teeth, blades or spokes."""
+        hull = self.shadow.convex_hull
+        rim = sum(piece.exterior.length for piece in shapely.get_parts(self.shadow))
+        solid = sum(slab.area.area * (slab.high - slab.low) for slab in self.slabs)
+        return bool(rim < 1.25 * hull.length and solid > 0.5 * hull.area * self.thickness)
+
+    @cached_property
+    def hub_radius(self) -> float:
+        """How far it is solid all round the axis, but for its bores [m]."""
+        return min(_solid_radius(slab.area) for slab in self.slabs)
+
     def moments(self, within: shapely.Geometry) -> Array:
         """∫[x y z 1]ᵀ[x y z 1] dV (4, 4) of what it has `within` an area."""
         each = (prism_moments(polygons(area & within), *span) for *span, area in self.slabs)
@@ -117,6 +130,16 @@ def _webs(part: Part, frame: bytes, joints: tuple[tuple[complex, float], ...]) -
     layers = list(_layers(sections))
     sizes = [sections.hull_area((low + high) / 2) for low, high in layers]
     webs, seen = [], set[int]()
+
+    def built(face: shapely.Geometry, first: int, last: int, start: int, end: int) -> Web:
+        """The web of these layers: `first` to `last` at full size, within `start` to `end`."""
+        slabs = [Slab(a, b, sections.section((a + b) / 2)) for a, b in layers[start : end + 1]]
+        beside = [sum(layers[at]) / 2 for at in (start - 1, end + 1) if 0 <= at < len(layers)]
+        low, high = slabs[0].low, slabs[-1].high
+        near = [point for point, z in joints if 2 * low - high <= z <= 2 * high - low]
+        journals = _journals(face, [sections.section(height) for height in beside], near)
+        return Web(part, sections, (layers[first][0], layers[last][1]), slabs, journals)
+
     for peak in np.argsort(sizes)[::-1].tolist():
         if peak in seen or sizes[peak] < _COLLAR * max(sizes):
             continue
@@ -124,15 +147,15 @@ def _webs(part: Part, frame: bytes, joints: tuple[tuple[complex, float], ...]) -
             _flank(sections, layers, sizes, peak, way) for way in (-1, 1)
         )
         seen |= set(range(foot, top + 1))
-        slabs = [Slab(a, b, sections.section((a + b) / 2)) for a, b in layers[start : end + 1]]
-        face = slabs[peak - start].area
+        face = sections.section(sum(layers[peak]) / 2)
         if face.convex_hull.distance(shapely.Point(0, 0)) > 0.05 * reach_of(face):
             continue
-        beside = [sum(layers[at]) / 2 for at in (start - 1, end + 1) if 0 <= at < len(layers)]
-        low, high = slabs[0].low, slabs[-1].high
-        near = [point for point, z in joints if 2 * low - high <= z <= 2 * high - low]
-        journals = _journals(face, [sections.section(height) for height in beside], near)
-        webs.append(Web(part, sections, (layers[first][0], layers[last][1]), slabs, journals))
+        web = built(face, first, last, start, end)
+        # Blades may stop short of their hub's faces, which is where it can be drilled.
+        ends = [_hub_end(sections, layers, face, *side) for side in ((start, -1), (end, 1))]
+        if ends != [start, end] and not web.is_plain:
+            web = built(face, ends[0], ends[1], ends[0], ends[1])
+        webs.append(web)
     return sorted(webs, key=lambda web: web.span)
 
 
@@ -171,6 +194,28 @@ def _flank(
     while falls(foot + way):
         foot += way
     return full, shoulder, foot
+
+
+def _solid_radius(area: shapely.Geometry) -> float:
+    """The distance from the axis to the nearest outer edge, or 0 if the axis is outside."""
+    axis = shapely.Point(0, 0)
+    rims = [piece.exterior for piece in polygons(area)]
+    return max((rim.distance(axis) for rim in rims if shapely.Polygon(rim).covers(axis)), default=0)
+
+
+def _hub_end(
+    sections: Slicer, layers: Sequence[Span], face: shapely.Geometry, start: int, way: int
+) -> int:
+    """The last layer, going one `way` from `start`, that is as wide as the hub in `face`.
+
+    What goes on for longer than its own radius is a shaft, and no hub.
+    """
+    radius, end = _solid_radius(face), start
+    while 0 <= end + way < len(layers):
+        if not _solid_radius(sections.section(sum(layers[end + way]) / 2)) > _ROUND * radius > 0:
+            break
+        end += way
+    return end if abs(layers[end][way > 0] - layers[start][way > 0]) < radius else start
 
 
 def _journals(

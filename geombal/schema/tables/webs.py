@@ -24,7 +24,7 @@ from geombal_solver.errors import InputError
 PART_KEYS = {
     "bolted_to": ("material", "thickness", "max_radius", "clearance", "screws"),
     "reshape": ("max_radius", "clearance", "only"),
-    "remove_from": ("shape", "drill", "plug", "insert"),
+    "remove_from": ("shape", "drill", "plug", "insert", "max_radius"),
 }
 
 
@@ -135,6 +135,8 @@ class WebWeight(Weight):
                 raise KeyedError("an insert has a pocket of its own shape. Leave this out.", key)
         if self.plug and self.shape == "radial-holes":
             raise KeyedError("a radial plug would be thrown out. Leave out the shape.", "plug")
+        if self.max_radius and self.shape == "radial-holes":
+            raise KeyedError("radial holes begin at the rim. Leave this out.", "max_radius")
         for key in ("planes", "thickness", "max_radius"):
             if self.space and getattr(self, key):
                 raise KeyedError("the space says this already. Leave one of them out.", key)

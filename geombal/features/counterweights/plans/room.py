@@ -8,7 +8,6 @@ from itertools import pairwise, product
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
-import shapely
 
 from geombal.design import Design
 from geombal.features.counterweights.plans.rings import BareShaft, Ring
@@ -106,8 +105,9 @@ class Room:
             if len(places) == 1 and _AT_WEBS[way][0] == "remove_from":
                 web = places[0][0]
                 couple = abs(unbalance.couple(web.middle))
-                is_disc = couple < _FLAT * abs(unbalance.static) * web.reach
-                if not is_disc or web.thickness > web.reach / 2:
+                reach = web.hub_radius if _has_blades(web) else web.reach
+                is_disc = couple < _FLAT * abs(unbalance.static) * reach
+                if not is_disc or web.thickness > reach / 2:
                     places = [(web, web.middle + side * web.thickness / 4) for side in (-1, 1)]
             return self._at_webs(way, places)
         heights, rings = list(self._ends), list[Ring]()
@@ -204,8 +204,10 @@ class Room:
             return None
         key, more, words = _AT_WEBS[way]
         pieces = [Piece(words, web.part.name, height) for web, height in places]
+        hubs = [web.hub_radius for web, _ in places if _has_blades(web)]
+        within = {"max_radius": self._written(math.floor(MM * min(hubs)) / MM)} if hubs else {}
         tables = [
-            {key: part, **more, "planes": planes, **self._named}
+            {key: part, **more, "planes": planes, **within, **self._named}
             for part in dict.fromkeys(piece.holder for piece in pieces)
             for planes in [[self._written(one.height) for one in pieces if one.holder == part]]
         ]
@@ -295,12 +297,13 @@ class Room:
 
 
 def _allows(web: "Web", way: Way) -> bool:
-    """Teeth and blades are left alone, but a wheel that has them may be drilled in its face."""
-    hull = web.shadow.convex_hull
-    rim = sum(piece.exterior.length for piece in shapely.get_parts(web.shadow))
-    solid = sum(slab.area.area * (slab.high - slab.low) for slab in web.slabs)
-    is_plain = rim < 1.25 * hull.length and solid > 0.5 * hull.area * web.thickness
-    return is_plain or (way == "holes" and hull.area > 0.9 * math.pi * web.reach**2)
+    """Teeth and blades are left alone, but what has them may be drilled in its face."""
+    return web.is_plain or (way == "holes" and (not _has_blades(web) or web.hub_radius > 1 / MM))
+
+
+def _has_blades(web: "Web") -> bool:
+    """Or arms, as against the teeth or the spokes of a wheel."""
+    return not web.is_plain and web.shadow.convex_hull.area <= 0.9 * math.pi * web.reach**2
 
 
 def _band(low: float, high: float, near: float) -> Profile:
