@@ -59,4 +59,4 @@ def test_the_users_own_functions_compile_unwatched(kernel, caplog):
     listeners = [listener for kind in event._registered.values() for listener in kind]
     assert not [item for item in listeners if type(item).__module__.startswith("geombal")]
     assert kernel()(1) == 2
-    assert "Compiling geombal's engine" in caplog.text
+    assert "Compiling a part of geombal's engine" in caplog.text
