@@ -19,4 +19,6 @@ def command(
 
         verification = verify(folder, progress=show)
     common.show(verification, as_json, everything)
+    if not (as_json or verification.passed):
+        common.say("No file was changed, so the report and the drawings there do not say this.")
     verification.require_passed()

@@ -17,6 +17,8 @@ from geombal_solver.shafts import pivot_of
 _LISTED = 3
 #: A shaft that runs above this share of its first critical speed is not rigid.
 _NEAR = 0.7
+#: Below this share, the figure could only be mistaken for a speed that is safe.
+_FAR = 0.1
 #: The tables of a design that have no bearing on the machine as it stands.
 _IRRELEVANT = "name", "assumptions", "balance", "weights"
 
@@ -100,6 +102,8 @@ class CriticalSpeeds(Section):
         rough = ", roughly" if shaft.guessed or shaft.cranked else ""
         context = f"{body}{rough}; it runs at {nearness[body]:.0%} of that"
         value = units.format(first, "speed", 3)
+        if nearness[body] < _FAR:
+            value, context = "far above", f"{body} runs at under {_FAR:.0%} of it"
         mood = "worse" if nearness[body] > _NEAR else ""
         return [Card("speed", "First critical speed", value, context, mood)]
 

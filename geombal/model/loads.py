@@ -23,6 +23,8 @@ _ORDERS = 12
 _ROUNDING = 1e-8
 #: Likewise a joint's moment below its force on this arm [m], which the sharing rule leaves.
 _LEAST_ARM = 1e-5
+#: A change of mass below this share is only that of weighing the same solids again.
+_WEIGHING = 2e-6
 
 
 class Stats(Record):
@@ -243,7 +245,8 @@ class Comparison(Section):
             moments = {"Moment about z": [2], "Rocking couple": [0, 1]} if rocks else moments
         drive, kind = caption("drive_torque", was.slides)
         joint = card("cost", "Largest joint force", "force", lambda one: one.largest_joint_force[0])
-        added = round(self.verified_added_mass if self.verified else self.added_mass, 8)
+        added = self.verified_added_mass if self.verified else self.added_mass
+        added *= abs(added) > _WEIGHING * self.mass_before
         share = f"{added / self.mass_before:+.1%} of the moving mass" if self.mass_before else ""
         return [
             card("shaking", "Shaking force, RMS", "force", lambda one: one.shaking_force.rms),

@@ -21,7 +21,7 @@ from geombal_solver.inertia import Inertia
 _Vector = tuple[float, float, float]
 #: The operations whose holes lie along the axis, and have a table of their own.
 _AXIAL = ("holes", "pockets")
-_ACTIONS = {"make": "Make", "machine": "Machine, of yours", "buy": "Buy"}
+_ACTIONS = {"make": "To make", "machine": "To machine", "buy": "To buy"}
 #: The summary names no more parts than this.
 _NAMED = 3
 

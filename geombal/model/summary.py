@@ -44,7 +44,7 @@ class Answer:
 class Summary:
     """A `badge` with its `mood`, what exactly it `means`, the `answers`, and every caveat.
 
-    `notes` have the warnings first, and leave out those that change no verdict.
+    `notes` leave out the `warnings`, and the routine one on joints that share their loads.
     """
 
     name: str
@@ -56,6 +56,7 @@ class Summary:
     assumptions: Sequence[str]
     answers: Sequence[Answer]
     unchecked: Sequence[str]
+    warnings: Sequence[str]
     notes: Sequence[str]
 
     @classmethod
@@ -69,7 +70,8 @@ class Summary:
             for topic in get_args(Topic)
             if (own := [card for card in cards if card.topic == topic])
         ]
-        notes = dict.fromkeys([*result.warnings(), *result[Notes].notes])
+        warnings = result.warnings()
+        notes = (note for note in result[Notes].notes if note not in warnings)
         return cls(
             result[Heading].name,
             result.units.format(abs(speed), "speed").replace(".0 ", " "),
@@ -78,11 +80,12 @@ class Summary:
             result[Heading].assumptions,
             answers,
             checks.unchecked,
+            warnings,
             [note for note in notes if not note.startswith(SHARING_NOTE)],
         )
 
     def tables(self) -> list[Table]:
-        """The same as text of about 25 lines. Failures and assumptions are never cut short."""
+        """The same as text of about 25 lines. Only notes and what is unchecked may be cut."""
         rows = [("Verdict", self.means), *(("Failed", one) for one in self.failures)]
         rows += [("Assumed", one) for one in self.assumptions]
         width = max((len(card.title) for one in self.answers for card in one.cards), default=0)
@@ -93,6 +96,7 @@ class Summary:
                 if card.topic != "cost" or not card.context.startswith(UNCHANGED)
             ]
             rows += [("" if k else answer.label, line) for k, line in enumerate(lines)]
+        rows += [("Warning", one) for one in self.warnings]
         room = _LINES - _height([text for _, text in rows])
         notes = _fitted(self.notes, max(room - _height(self.unchecked), room // 2, 3))
         unchecked = _fitted(self.unchecked, max(room - _height(notes), 3))
@@ -125,7 +129,7 @@ def _verdict(result: Result) -> tuple[str, str, str]:
             doubts.append(counted(len(sentences), noun) + what)
     but = f" That leaves {enumeration(doubts)}." if doubts else ""
     if not any(part.is_to_make for part in result[Parts].parts):
-        return "Nothing to make", "doubt" if doubts else "", f"No part is added or cut.{but}"
+        return "Nothing to make", "doubt" if doubts else "", f"It shakes as it did before.{but}"
     if doubts:
         return "Checked in part", "doubt", f"The written files give these loads.{but}"
     means = "The written files give these loads. The new parts are held, clear and strong enough."
@@ -146,4 +150,4 @@ def _fitted(paragraphs: Sequence[str], room: int) -> list[str]:
         return kept
     while kept[1:] and _height(kept) >= room:
         kept.pop()
-    return [*kept, f"and {len(paragraphs) - len(kept)} more, which the report lists"]
+    return [*kept, f"and {len(paragraphs) - len(kept)} more: --all lists them"]

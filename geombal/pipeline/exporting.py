@@ -63,7 +63,7 @@ def export_balance(
             pdf, dxf = (out.staging / name for name in part.files[-len(_DRAWINGS) :])
             write_pdf(drawings[part.name], part.name, pdf)
             write_sheets_dxf(drawings[part.name], dxf)
-        write_bill(bill, parts)
+        write_bill(bill, parts, verification.passed)
         job.progress("Writing the report")
         stages = {"before": before, "verified": verification.loads}
         result_file.write_text(as_json(verification.to_dict()), encoding="utf-8")

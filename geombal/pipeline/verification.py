@@ -10,7 +10,7 @@ from geombal.features.step import Job, Progress, Step
 from geombal.model.loads import Comparison, LoadStats
 from geombal.model.machine import Check, Checks, Evidence, Machine
 from geombal.model.parts import Parts, Source
-from geombal.model.results import Heading, Result
+from geombal.model.results import Heading, Notes, Result
 from geombal.pipeline.outcome import MachineOutcome
 from geombal.pipeline.read_back import RESULT, read_parts, read_result
 from geombal.pipeline.steps import announced, changed, steps_of
@@ -78,6 +78,9 @@ def verify_files(job: Job, result: Result, folder: Path) -> Verification:
     """Verify the parts that `result` lists in `folder`. None of the design's own files is read."""
     design, steps, bodies = job.design, steps_of(job), result[Source].bodies
     job.progress("Reading the parts back")
+    # The sections warn afresh, with the figures that the files give.
+    stale = result.warnings()
+    result = result.updated(Notes(notes=[one for one in result[Notes].notes if one not in stale]))
     parts = read_parts(design, result[Parts].parts, folder)
     replaced = {part.body for part in parts if part.role == "equivalent"}
     numbers = [(b, body.numbers.as_inertia()) for b, body in bodies.items() if b not in replaced]

@@ -8,6 +8,7 @@ import pytest
 from pytest import approx
 
 import geombal
+from balanced_designs import slider_crank
 from design_files import FOUR_BAR, four_bar, rotor
 from geombal.cli import main, progress
 from geombal.examples import example_path
@@ -54,6 +55,7 @@ def test_the_badge_says_no_more_than_was_shown(paper, doubt, badge, words):
 def test_with_no_new_part_nothing_is_called_verified(paper):
     bare = paper.result.updated(Parts(parts=[], touching=[]))
     assert summary(bare).badge == "Nothing to make"
+    assert cards(summary(bare))["Top speed"].value == "not known"
 
 
 def test_the_answers_give_the_papers_loads_and_claim_no_speed_that_was_not_checked(paper):
@@ -61,7 +63,7 @@ def test_the_answers_give_the_papers_loads_and_claim_no_speed_that_was_not_check
     assert found["Shaking force, RMS"].text == "180.5 N → 0 N  (-100%)"
     assert found["Shaking moment, RMS"].value == "11.35 N·m"
     assert found["Drive torque, RMS"].mood == "worse"
-    assert found["Make"].value == "3 parts" and found["Top speed"].value == "not known"
+    assert found["To make"].value == "3 parts" and found["Top speed"].value == "not known"
 
 
 def test_a_swept_radius_is_that_of_the_furthest_corner_or_rim(paper):
@@ -123,3 +125,37 @@ def test_a_log_hears_of_a_step_that_says_nothing_more(monkeypatch):
         while sum(line.startswith("Turning") for line in lines) < 3:
             assert heard.acquire(timeout=60)
     assert lines[-1].startswith("Turning")
+
+
+def test_a_shaft_that_is_not_drawn_is_named_and_a_failed_bill_says_so(tmp_path):
+    import cadquery as cq
+
+    wheel = cq.Workplane().circle(60).circle(10).extrude(12)
+    wheel -= cq.Workplane(origin=(40, 0, 0)).circle(3).extrude(12)
+    body = {"points": {"A": (0, 0)}, "material": "aluminium", "solids": [{"object": wheel}]}
+    body["solids"][0]["name"] = "wheel"
+    data = {"ground": {"points": {"A": (0, 0)}}, "bodies": {"wheel": body}}
+    data["joints"] = {"A": {"type": "revolute", "bodies": ("ground", "wheel")}}
+    data["drive"] = {"joint": "A", "speed": "90000 rpm"}
+    data |= {
+        "weights": {"wheel": {"remove_from": "wheel"}},
+        "balance": {"minimize": "shaking_force"},
+    }
+    with pytest.raises(geombal.CheckError, match="Too weak") as caught:
+        geombal.balance(geombal.Design.from_dict(data)).export(tmp_path)
+    found = Summary.of(caught.value.verification.result, 1.0)
+    assert any(line.startswith("The shaft that carries wheel") for line in found.unchecked)
+    assert "At worst, as drawn" not in cards(found)
+    assert "A CHECK FAILED" in (tmp_path / "bom.csv").read_text("utf-8")
+
+
+def test_a_warning_is_given_once_with_the_figures_of_the_files(tmp_path):
+    import cadquery as cq
+
+    data = slider_crank(balance={"minimize": "shaking_force"})
+    data["weights"] = {"crank": {"space": {"shape": "ring", "outer": 90, "thickness": 20}}}
+    result = geombal.balance(geombal.Design.from_dict(data)).export(tmp_path).to_dict()
+    step = str(tmp_path / result["parts"][0]["step"])
+    cq.exporters.export(cq.importers.importStep(step).translate((3, 0, 0)), step)
+    for notes in (result["notes"], geombal.verify(tmp_path).to_dict()["notes"]):
+        assert sum("In free running" in note for note in notes) == 1

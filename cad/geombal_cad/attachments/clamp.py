@@ -158,7 +158,8 @@ class Clamp(Hub):
         angle = build.units.format(self.angle % math.tau, "angle")
         build.notes.append(
             f"Friction alone keeps the angle of {weight.name}. Set it with its screws pointing at "
-            f"{angle}, keep the two gaps equal, and tighten them to {self.screw.torque:.2g} N·m."
+            f"{angle} from the body's x, keep the two gaps equal, and tighten them to "
+            f"{self.screw.torque:.2g} N·m."
         )
         if self.is_weak:
             build.notes.append(f"{weight.name} {screws.WEAK} Allow a longer or wider hub.")

@@ -23,19 +23,20 @@ def items(parts: Sequence[PartRecord]) -> list[PartRecord]:
     return sorted(listed, key=lambda part: (_ACTIONS.index(str(part.action)), part.standard or ""))
 
 
-def write_bill(path: Path, parts: Sequence[PartRecord]) -> None:
+def write_bill(path: Path, parts: Sequence[PartRecord], passed: bool = True) -> None:
     """Write a row for each part. Its item is also the number of its drawing."""
-    write_csv(path, _HEADER, (_row(*each) for each in enumerate(items(parts), 1)))
+    write_csv(path, _HEADER, (_row(*each, passed) for each in enumerate(items(parts), 1)))
 
 
-def _row(item: int, part: PartRecord) -> list[object]:
+def _row(item: int, part: PartRecord, passed: bool) -> list[object]:
+    remarks = [*([] if passed else ["A CHECK FAILED: do not order"]), *_remarks(part)]
     stated = by_name(part.dimensions)
     torque = f"{stated['torque']:.3g}" if "torque" in stated else ""
     drawing = next((name for name in part.files if name.endswith(".pdf")), "")
     return [
         *(part.action, item, part.name, 1, part.standard or ""),
         *(stated.get("property_class", ""), torque, part.material, f"{part.mass:.5g}", part.body),
-        *(part.holds or "", drawing, part.step, "; ".join(_remarks(part))),
+        *(part.holds or "", drawing, part.step, "; ".join(remarks)),
     ]
 
 

@@ -4,6 +4,7 @@ import math
 
 from geombal.model.charts import Card
 from geombal.model.loads import Comparison, Stats
+from geombal.model.machine import Checks
 from geombal.model.results import Record, Result, Section
 from geombal.model.tables import Table
 from geombal.model.units import Units
@@ -86,7 +87,7 @@ class ShopSection(Section):
 
     def cards(self, result: Result, units: Units) -> list[Card]:
         """The worst shaking that parts within their tolerances could give."""
-        if not (self.shop and self.shop.assembly):
+        if not (self.shop and self.shop.assembly and result[Checks].passed):
             return []
         worst, before = self.shop.as_drawn, result[Comparison].before
         force, moment = worst.shaking_force.rms, worst.shaking_moment.rms

@@ -3,7 +3,6 @@
 import math
 
 from geombal.model.charts import Card
-from geombal.model.parts import Parts
 from geombal.model.results import Record, Result, Section, Unbounded
 from geombal.model.tables import Table
 from geombal.model.units import Units, format_number
@@ -78,12 +77,16 @@ class StrengthSection(Section):
     def cards(self, result: Result, units: Units) -> list[Card]:
         """The top speed."""
         speed, first = self.strength.max_speed, self.strength.first
-        if first is not None:
-            limit = f"{first.part}: {first.what}"
-            return [Card("speed", "Top speed of the parts checked", top_speed(speed, units), limit)]
-        if self.strength.margins or not any(part.is_to_make for part in result[Parts].parts):
-            return []
-        return [Card("speed", "Top speed", "not known", "no part's strength was checked", "worse")]
+        if first is None:
+            why = (
+                "no margin runs out" if self.strength.margins else "no part's strength was checked"
+            )
+            return [Card("speed", "Top speed", "not known", why)]
+        limit = f"{first.part}: {first.what}"
+        return [
+            Card("speed", "Top speed of the parts checked", top_speed(speed, units), limit),
+            Card("speed", "Yours to prove", "the strength of your own links, pins and blades"),
+        ]
 
 
 def top_speed(speed: float, units: Units) -> str:

@@ -18,6 +18,7 @@ from geombal_cad.strength.webs import Web, webs_of
 from geombal_solver.errors import GoalError, enumeration
 from geombal_solver.mechanism import GROUND
 from geombal_solver.pose import Pose
+from geombal_solver.shafts import pivot_of
 from geombal_solver.strength.loading import Loading
 from geombal_solver.strength.margins import Finding
 
@@ -62,7 +63,7 @@ class Survey:
 
     def _of_shafts(self) -> Iterator[Assessment]:
         design, loaded = self._design, dict[ShaftBeam, LoadedShaft]()
-        lacking, sentences = [], []
+        lacking, sentences, bare = [], [], dict[str, None]()
         for part, frame in self._axes:
             try:
                 shaft = shaft_beam(design, self._machine, part.body, frame)
@@ -81,10 +82,18 @@ class Survey:
             has_hub = "bore" in sizes and sizes.get("shape") != "cap"
             if has_hub and not (shaft and shaft.reaches(part)):
                 lacking.append(part.name)
+            elif not shaft and pivot_of(self._running.motion.mechanism, part.body):
+                bare[part.body] = None
         if lacking:
             sentences.append(
                 f"The shaft under {enumeration(lacking)}: the design has no solid for it that a "
                 "joint holds."
+            )
+        on_hubs = {part.body for part, _ in self._axes if part.name in lacking}
+        if bodies := [body for body in bare if body not in on_hubs]:
+            sentences.append(
+                f"The shaft that carries {enumeration(bodies)}, and its critical speeds: no "
+                "journal on the axis is among the solids that turn."
             )
         yield lambda _: sentences
         for one in loaded.values():

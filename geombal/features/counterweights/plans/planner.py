@@ -123,10 +123,12 @@ class Planner(ABC):
             return self._with(build(Plan({}, {})), [why], [])
         best, refusals = self._search(build) if self.is_worthwhile() else (None, [])
         if not best and self.asked and self.is_worthwhile():
+            is_weak = any("check strength" in one for one in refusals)
             raise GoalError(
                 f"{self.design.name}: no weights that geombal can fit meet [balance]. "
                 f"{' '.join(refusals) or 'It found no web or bare shaft with room for one.'} "
-                "Ease the goal, or say in [weights] where they may go."
+                + ("Run it slower, or strengthen what is too weak. " if is_weak else "")
+                + "Ease the goal, or say in [weights] where they may go."
             )
         built = best or build(self.nothing())
         reasons = list(self.reasons(built))
