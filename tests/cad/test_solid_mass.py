@@ -12,7 +12,7 @@ from pytest import approx
 
 from geombal import InputError, mass_properties
 from geombal_cad.files.kernel import translating
-from geombal_cad.integration import solid_inertia
+from geombal_cad.integration import kernel_inertia, solid_inertia
 from geombal_cad.mass import cross_check
 from geombal_cad.mass.cross_check import measure
 from geombal_cad.meshing import mesh_inertia, tessellate
@@ -246,3 +246,12 @@ def test_those_faces_in_one_heap_are_refused(name):
     faces = [face for solid in TOUCHING[name][0] for face in solid.Faces()]
     with pytest.raises(InputError, match="cannot be told apart"):
         volume(faces)
+
+
+def test_the_kernels_quick_integration_agrees_on_a_tilted_part_and_on_its_inside_out_copy():
+    block = cq.Workplane().box(30, 20, 10).faces(">Z").workplane().center(8, 3).hole(6).val()
+    block = block.rotate((0, 0, 0), (1, 2, 3), 40).translate((5, -7, 11))
+    for solid in (block, cq.Shape.cast(block.wrapped.Reversed())):
+        assert kernel_inertia(solid).vector == approx(
+            solid_inertia(block, 1).vector, rel=1e-9, abs=0
+        )

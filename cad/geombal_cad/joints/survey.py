@@ -9,7 +9,7 @@ from typing import TypeVar
 import cadquery as cq
 import numpy as np
 
-from geombal_cad.integration import solid_inertia
+from geombal_cad.integration import kernel_inertia, solid_inertia
 from geombal_cad.joints import contacts
 from geombal_cad.joints.bearings import RollingBearing, find_bearings
 from geombal_cad.joints.contacts import Contact, by_direction
@@ -28,6 +28,9 @@ from geombal_solver.pose import Pose
 _PLAIN = 7
 #: So many of a part's lines, the nearest to its centre, may be the axis of a wheel.
 _WHEEL_LINES = 4
+#: A part with so many rounds, and rounds and flats, gets its axes from them and not from its bulk,
+#: which then only ranks guesses. So the kernel's quicker integration will do.
+_ROUNDS, _FACES = 4, 20
 _Axial = TypeVar("_Axial", Round, Wheel)
 
 
@@ -45,7 +48,9 @@ class Features:
     @classmethod
     def of(cls, shape: cq.Shape) -> "Features":
         """Of a `shape` [mm], in its frame."""
-        bulk, (rounds, balls, flats) = solid_inertia(shape, 1.0, rough=True), faces_of(shape)
+        rounds, balls, flats = faces_of(shape)
+        is_quick = len(rounds) >= _ROUNDS and len(rounds) + len(flats) >= _FACES
+        bulk = kernel_inertia(shape) if is_quick else solid_inertia(shape, 1.0, rough=True)
         corners = np.array(list(product(*bounds(shape).T))) / MM
         return cls(bulk, corners, rounds, balls, flats, list(_wheels(shape, bulk, rounds)))
 

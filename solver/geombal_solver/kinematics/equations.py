@@ -115,10 +115,9 @@ def _tables(
         tiles += [(*rows, tile, node) for node, tile in nodes]
         for (low, right), (high, left) in combinations_with_replacement(nodes, 2):
             products.append((*rows, left, right, high, low))
-    pattern, blocks = find_pattern(width * bodies, {(i, j) for *_, i, j in products if i != j})
-    terms = [(*term, blocks[i, j]) for *term, i, j in products]
-    table = partial(np.array, dtype=np.uint32)
-    return table(pairs), table(tiles), table(terms), pattern
+    terms, table = np.array(products, int).reshape(-1, 6), partial(np.array, dtype=np.uint32)
+    pattern, blocks = find_pattern(width * bodies, terms[:, 4:])
+    return table(pairs), table(tiles), table(np.column_stack([terms[:, :4], blocks])), pattern
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,12 +4,13 @@ import heapq
 import math
 from collections.abc import Iterable
 from functools import lru_cache
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from geombal_solver.arrays import Array
+from geombal_solver.arrays import Array, Indices
 from geombal_solver.compiling import inlined
 from geombal_solver.kinematics.vectors import Vector, add, dot, get, put, scale, sub
 
@@ -47,25 +48,31 @@ def elimination_order(count: int, edges: tuple[tuple[int, int], ...]) -> tuple[i
     return tuple(order)
 
 
-def find_pattern(
-    count: int, edges: Iterable[tuple[int, int]]
-) -> tuple[Pattern, dict[tuple[int, int], int]]:
-    """The factor's pattern for nodes in elimination order, and the block at each (row, column)."""
-    neighbours = _neighbours(count, edges)
-    columns = [_eliminate(neighbours, node) for node in range(count)]
-    places = [(j, j) for j in range(count)] + [(i, j) for j in range(count) for i in columns[j]]
-    blocks = {place: index for index, place in enumerate(places)}
-    updates = [
-        [(blocks[i, j], blocks[k, j], blocks[i, k]) for i in below for k in below if k <= i]
-        for j, below in enumerate(columns)
-    ]
-    pattern = Pattern(
-        np.cumsum([count, *map(len, columns)]).astype(np.uint32),
-        np.array([row for row, _ in places], np.uint32),
-        np.cumsum([0, *map(len, updates)]).astype(np.uint32),
-        np.array([update for column in updates for update in column], np.uint32).reshape(-1, 3),
-    )
-    return pattern, blocks
+def find_pattern(count: int, places: Indices) -> tuple[Pattern, Indices]:
+    """The factor's pattern for nodes in elimination order, and the block at each of the `places`.
+
+    Those are the matrix's (row, column) on or below its diagonal, shape (n, 2).
+    """
+    edges = np.divmod(np.unique(places[places[:, 0] != places[:, 1]] @ [count, 1]), count)
+    neighbours = _neighbours(count, zip(*(end.tolist() for end in edges), strict=True))
+    below = [_eliminate(neighbours, node) for node in range(count)]
+    sizes = np.array([len(column) for column in below], int)
+    rows = np.array([*range(count), *chain.from_iterable(below)], int)
+    columns = np.concatenate([np.arange(count), np.arange(count).repeat(sizes)])
+    starts = np.cumsum([count, *sizes])
+
+    def block_at(row: Indices, column: Indices) -> Indices:
+        found = np.searchsorted((columns * count + rows)[count:], column * count + row)
+        return np.where(row == column, row, count + found)
+
+    # Each block below the diagonal updates once with itself, and with each above it in its column.
+    blocks, firsts = np.arange(count, len(rows)), starts[:-1].repeat(sizes)
+    uses = blocks - firsts + 1
+    left = blocks.repeat(uses)
+    right = np.arange(len(left)) + (firsts - np.cumsum(uses) + uses).repeat(uses)
+    updates = np.column_stack([left, right, block_at(rows[left], rows[right])])
+    tables = starts, rows, np.cumsum([0, *sizes * (sizes + 1) // 2]), updates
+    return Pattern(*(table.astype(np.uint32) for table in tables)), block_at(*places.T)
 
 
 def _neighbours(count: int, edges: Iterable[tuple[int, int]]) -> list[set[int]]:
