@@ -90,6 +90,11 @@ class CriticalSpeeds(Section):
             for at_bearings in [np.interp(shaft.bearings, shaft.heights, shaft.shape)]
         ]
 
+    def rigid_up_to(self) -> dict[str, float]:
+        """By shaft, how many times as fast it could run and still count as rigid."""
+        models = self.shaft_models.items()
+        return {b: _NEAR * self.critical_speeds[b][0] / one.speed for b, one in models if one.speed}
+
     def cards(self, result: Result, units: Units) -> list[Card]:
         """The shaft that is nearest to its first critical speed."""
         nearness = {

@@ -110,6 +110,8 @@ def test_a_fan_is_drilled_to_its_grade():
         f"drills {len(holes)} holes",
         f"take out {-1000 * result['verified_added_mass']:.1f} g",
     )
+    assert any("at the cuts" in one["what"] for one in result["strength"]["margins"])
+    assert not any(line.startswith("The strength of") for line in result["unchecked"])
     # geombal chose the holes itself, and none is in a blade or breaks out of the hub.
     sizes = [{size["name"]: size["value"] for size in hole} for hole in holes]
     assert all(math.hypot(one["x"], one["y"]) + one["diameter"] < 0.06 for one in sizes)

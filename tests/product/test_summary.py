@@ -12,6 +12,8 @@ from balanced_designs import slider_crank
 from design_files import FOUR_BAR, four_bar, rotor
 from geombal.cli import main, progress
 from geombal.examples import example_path
+from geombal.features.critical_speeds import CriticalSpeeds, ShaftRecord
+from geombal.features.strength.section import FirstToGo, StrengthRecord, StrengthSection
 from geombal.model.machine import Check, Checks
 from geombal.model.parts import Parts
 from geombal.model.results import Heading, Notes
@@ -64,6 +66,18 @@ def test_the_answers_give_the_papers_loads_and_claim_no_speed_that_was_not_check
     assert found["Shaking moment, RMS"].value == "11.35 N·m"
     assert found["Drive torque, RMS"].mood == "worse"
     assert found["To make"].value == "3 parts" and found["Top speed"].value == "not known"
+
+
+def test_the_top_speed_stops_short_of_a_critical_speed(paper):
+    first = FirstToGo(part="weight", what="stress")
+    strong = StrengthRecord(max_speed=9000.0, first=first, margins=[], materials={})
+    geared = {"speed": 200.0, "rocks": False, "guessed": False, "cranked": False}
+    shaft = ShaftRecord(**geared, bearings=[], heights=[], shape=[])
+    whirls = CriticalSpeeds(critical_speeds={"lay": [3000.0]}, shaft_models={"lay": shaft})
+    result = paper.result.updated(StrengthSection(strength=strong), whirls)
+    card = cards(summary(result))["Top speed of the parts checked"]
+    # The drive turns at 100 rad/s, so the shaft is at 70% of 3000 when the drive is at 1050.
+    assert card.value == "10000 rpm" and card.context.startswith("lay: near")
 
 
 def test_a_swept_radius_is_that_of_the_furthest_corner_or_rim(paper):

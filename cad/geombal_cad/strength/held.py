@@ -156,10 +156,17 @@ class Held:
         """
         part, strength = self.part, self.strength
         if where not in self._plates:
-            mesh = plate_mesh(self.solid, span or self.solid.span, detail, self.fineness)
             contacts = [support, *(contact for contact, _ in duty.carried)]
-            material = part.material
-            self._plates[where] = Plate(mesh, material.density, material.poisson, contacts)
+
+            def plate(fine_at_axis: bool) -> Plate:
+                own = span or self.solid.span
+                mesh = plate_mesh(self.solid, own, detail, self.fineness, fine_at_axis)
+                return Plate(mesh, part.material.density, part.material.poisson, contacts)
+
+            try:
+                self._plates[where] = plate(False)
+            except GoalError:  # A slim journal may fall between the triangles of a wide disc.
+                self._plates[where] = plate(True)
         evened, notched = self._plates[where].stresses(duty.loading, [w for _, w in duty.carried])
         found = Stresses.of(notched if strength.brittle else evened, notched)
         return stress_margins(part.name, where, found, strength, detail, self.criterion)

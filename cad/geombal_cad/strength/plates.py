@@ -27,7 +27,9 @@ _CORNER = math.radians(20)
 _MOST_DETAILS, _MOST_CORNERS = 250, 1000
 
 
-def plate_mesh(solid: Slicer, span: Span, bore: float, fineness: float = 1.0) -> PlateMesh:
+def plate_mesh(
+    solid: Slicer, span: Span, bore: float, fineness: float = 1.0, fine_at_axis: bool = False
+) -> PlateMesh:
     """The largest piece of the solid between two heights [m].
 
     `bore` [m] is the size of its bore, or of the like. `fineness` divides the triangles' size.
@@ -39,6 +41,8 @@ def plate_mesh(solid: Slicer, span: Span, bore: float, fineness: float = 1.0) ->
     widest = max(math.sqrt(area.area), 2 * bore) / 4
     steps = _steps(facets, area, _STEP * bore)
     sources = [(_notches(area), notch), (steps, _STEP * bore)]
+    if fine_at_axis:
+        sources.append((np.zeros(1, complex), _STEP * bore))
     fineness /= max(1.0, sum(len(points) for points, _ in sources) / _MOST_DETAILS)
     trees = [(cKDTree(pairs(points)), fine) for points, fine in sources if len(points)]
 

@@ -2,6 +2,8 @@
 
 import math
 
+from geombal.features.critical_speeds import CriticalSpeeds
+from geombal.features.speed.section import SpeedSection
 from geombal.model.charts import Card
 from geombal.model.results import Record, Result, Section, Unbounded
 from geombal.model.tables import Table
@@ -83,6 +85,13 @@ class StrengthSection(Section):
             )
             return [Card("speed", "Top speed", "not known", why)]
         limit = f"{first.part}: {first.what}"
+        # The margins are those of rigid shafts.
+        if (shafts := result.find(CriticalSpeeds)) and (run := result.find(SpeedSection)):
+            turns = run.speed.drive not in ("law", "slide")
+            for body, ratio in shafts.rigid_up_to().items():
+                own = abs(run.speed.mean) if turns else shafts.shaft_models[body].speed
+                if ratio * own < speed:
+                    speed, limit = ratio * own, f"{body}: near its first critical speed"
         return [
             Card("speed", "Top speed of the parts checked", top_speed(speed, units), limit),
             Card("speed", "Yours to prove", "the strength of your own links, pins and blades"),
